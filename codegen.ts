@@ -1,0 +1,21 @@
+import type { CodegenConfig } from '@graphql-codegen/cli';
+
+const client = {
+  preset: 'client',
+  presetConfig: { fragmentMasking: false },
+  config: {
+    documentMode: 'string',
+    useTypeImports: true,
+    enumsAsTypes: true,
+    strictScalars: true,
+    scalars: { DateTime: 'string', StringMap: 'Record<string, string>' },
+  },
+};
+
+/** Types each `graphql(...)` operation against the printed schema, and fails on one that does not fit it. */
+export default {
+  schema: 'schema/schema.graphql',
+  generates: {
+    'test/generated/': { ...client, documents: ['test/**/*.ts', '!test/generated/**'] },
+  },
+} satisfies CodegenConfig;

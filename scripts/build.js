@@ -1,0 +1,68 @@
+import { execFile } from 'node:child_process';
+import { chmod, mkdir, rm, writeFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
+import { build } from 'esbuild';
+import { writeNotices } from './notices.js';
+import { BUILD_STAMP, sourceDigest } from './stamps.js';
+
+/** Chevrotain loads some 700 modules, which would take most of the time of `fse check`. It is bundled; the rest is not. */
+const externalPackages = /** @satisfies {import('esbuild').Plugin} */ ({
+  name: 'external-packages',
+  setup(builder) {
+    builder.onResolve({ filter: /^[^./]/ }, ({ path, kind }) =>
+      kind === 'entry-point' || /^(chevrotain|@chevrotain\/|lodash-es)/.test(path)
+        ? undefined
+        : { path, external: true },
+    );
+  },
+});
+
+/** @returns {Promise<void>} */
+async function buildNodeCode() {
+  const { metafile } = await build({
+    entryPoints: {
+      fse: 'src/cli/main.ts',
+      index: 'src/index.ts',
+      testing: 'src/testing/index.ts',
+      client: 'src/client/index.ts',
+    },
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    metafile: true,
+    plugins: [externalPackages],
+  });
+  await chmod('dist/fse.js', 0o755);
+  await writeNotices(metafile, 'dist/NOTICES.txt');
+}
+
+/** @returns {Promise<void>} */
+async function buildWorkflows() {
+  const { code } = await bundleWorkflowCode({
+    workflowsPath: resolve('worker/workflows/index.ts'),
+    workflowInterceptorModules: [resolve('worker/workflows/interceptors.ts')],
+    logger: new DefaultLogger('WARN'),
+  });
+  await writeFile('dist/workflows.js', code);
+}
+
+/** @returns {Promise<void>} */
+async function buildDeclarations() {
+  await promisify(execFile)(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json']).catch(
+    (error) => {
+      throw new Error(error.stdout || error.message);
+    },
+  );
+}
+
+const digest = sourceDigest();
+await rm('dist', { recursive: true, force: true });
+await mkdir('dist');
+await Promise.all([buildNodeCode(), buildWorkflows(), buildDeclarations()]);
+await writeFile(BUILD_STAMP, digest);
