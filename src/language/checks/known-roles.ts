@@ -1,0 +1,19 @@
+import { type Diagnostic, warning } from '../diagnostic.js';
+import type { Draft } from '../draft.js';
+import { closest, didYouMean } from '../suggest.js';
+
+/** The keywords that may follow a role list, where a misspelt one would be read as a role. */
+const FOLLOWERS = ['goto', 'halt', 'terminate', 'option'];
+
+export function* knownRoles(draft: Draft): Iterable<Diagnostic> {
+  const { workflow } = draft;
+  for (const { role, owner, at, quoted } of draft.roleUses) {
+    const declared = owner !== workflow && workflow.roles?.includes(role);
+    const keyword = quoted || declared ? undefined : closest(role, FOLLOWERS, 1);
+    if (keyword) {
+      yield warning('role', at, `\`${role}\` is read as a role; did you mean the keyword \`${keyword}\`?`);
+    } else if (workflow.roles && !workflow.roles.includes(role)) {
+      yield warning('role', at, `role \`${role}\` is not in the workflow's list${didYouMean(role, workflow.roles)}`);
+    }
+  }
+}

@@ -1,0 +1,16 @@
+import { admits } from '../definition.js';
+import { type Diagnostic, warning } from '../diagnostic.js';
+import type { Draft } from '../draft.js';
+import { outlineOf } from '../outline.js';
+
+export function* sendableEvents(draft: Draft): Iterable<Diagnostic> {
+  const { roles } = draft.workflow;
+  if (!roles) return;
+  for (const node of outlineOf(draft).values()) {
+    for (const { handler, owner, guards } of node.events.values()) {
+      if (owner !== node || guards.every((list) => admits(list, roles))) continue;
+      const message = `no role of the workflow (${roles.join(', ')}) can send \`${handler.name}\``;
+      yield warning('unsendable', draft.at(handler), message);
+    }
+  }
+}

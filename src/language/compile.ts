@@ -1,0 +1,62 @@
+import { createHash } from 'node:crypto';
+import type { Check } from './checks/check.js';
+import { knownRoles } from './checks/known-roles.js';
+import { knownTargets } from './checks/known-targets.js';
+import { liveConsequences } from './checks/live-consequences.js';
+import { liveStates } from './checks/live-states.js';
+import { noInitializeCycles } from './checks/no-initialize-cycles.js';
+import { sendableEvents } from './checks/sendable-events.js';
+import { setVariables } from './checks/set-variables.js';
+import { uniqueNames } from './checks/unique-names.js';
+import { versionInFileName } from './checks/version-in-file-name.js';
+import { writableVariables } from './checks/writable-variables.js';
+import { decodeSource } from './decode.js';
+import type { Definition } from './definition.js';
+import { type Diagnostic, error, FILE_START } from './diagnostic.js';
+import { parse } from './parse.js';
+
+const MAX_SOURCE_BYTES = 256 * 1024;
+/** The definition must leave room for an instance's own data in Temporal's 2 MiB payload. */
+const MAX_COMPILED_BYTES = 1024 * 1024;
+
+const LOCAL_CHECKS: Check[] = [uniqueNames, knownTargets, writableVariables, versionInFileName, knownRoles];
+/** These reason about the whole file, and would only raise false alarms on one that parsed in part. */
+const WHOLE_FILE_CHECKS: Check[] = [noInitializeCycles, liveStates, liveConsequences, setVariables, sendableEvents];
+
+export interface Compiled {
+  /** Absent when any diagnostic is an error. */
+  definition?: Definition;
+  diagnostics: Diagnostic[];
+  /** The decoded text, which the diagnostics' positions refer to. */
+  source: string;
+}
+
+/** Parses and checks a workflow. It never throws. With `path`, the file's name must hold the declared version. */
+export function compile(input: string | Uint8Array, path?: string): Compiled {
+  // UTF-16 takes two bytes for each one of clean text; anything larger is not worth decoding.
+  if (input.length > 4 * MAX_SOURCE_BYTES) return tooLarge('the file is larger than the limit of 256 KiB');
+  const { text: source, diagnostics: decoding } = decodeSource(input);
+  if (Buffer.byteLength(source) > MAX_SOURCE_BYTES) return tooLarge('the file is larger than the limit of 256 KiB');
+  if (source.includes('\0')) {
+    const message = 'the file is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8';
+    return { diagnostics: [error('encoding', FILE_START, message)], source: '' };
+  }
+
+  const draft = parse(source);
+  const whole = draft.diagnostics.every(({ code }) => code !== 'syntax');
+  const checks = whole ? [...LOCAL_CHECKS, ...WHOLE_FILE_CHECKS] : LOCAL_CHECKS;
+  const diagnostics = [...decoding, ...draft.diagnostics, ...checks.flatMap((check) => [...check(draft, path)])];
+  diagnostics.sort((a, b) => a.line - b.line || a.column - b.column);
+  if (diagnostics.some(({ severity }) => severity === 'error')) return { diagnostics, source };
+
+  const hash = createHash('sha256').update(source).digest('hex').slice(0, 24);
+  const definition: Definition = { format: 1, ...draft.workflow, states: draft.states, source, hash };
+  if (Buffer.byteLength(JSON.stringify(definition)) > MAX_COMPILED_BYTES) {
+    return tooLarge('the compiled workflow is larger than the limit of 1 MiB; split it');
+  }
+  return { definition, diagnostics, source };
+}
+
+function tooLarge(message: string): Compiled {
+  return { diagnostics: [error('limit', FILE_START, message)], source: '' };
+}

@@ -1,0 +1,35 @@
+import { type Definition, displayOf, type Handler, type StateDefinition } from './definition.js';
+import { targetsOf } from './graph.js';
+
+/** Mermaid reads `#NN;` as a character, and too much else as syntax: even the words "direction TB" in a label. */
+function label(text: string): string {
+  const plain = text.trim() || '\u00a0';
+  return plain.replace(/[^\p{L}\p{M}\p{N} ,.-]|(?<=direction) /giu, (character) => `#${character.codePointAt(0)};`);
+}
+
+function captionOf(handler: Handler): string {
+  if (handler.kind === 'initialize') return '';
+  return ` : ${label(handler.kind === 'event' ? displayOf(handler) : `${handler.kind} ${handler.duration}`)}`;
+}
+
+/** A Mermaid state diagram. States get generated ids, so no name can collide with Mermaid's keywords. */
+export function toMermaid({ states }: Definition): string {
+  const ids = new Map(states.map((state, index) => [state.name, `s${index}`]));
+  const children = new Map<string | undefined, StateDefinition[]>();
+  for (const state of states) children.set(state.parent, [...(children.get(state.parent) ?? []), state]);
+
+  const declare = (state: StateDefinition, indent: string): string[] => {
+    const head = `${indent}state "${label(displayOf(state))}" as ${ids.get(state.name)}`;
+    const inner = children.get(state.name)?.flatMap((child) => declare(child, `${indent}  `));
+    return inner ? [`${head} {`, ...inner, `${indent}}`] : [head];
+  };
+  const arrows = states.flatMap((state) =>
+    state.handlers.flatMap((handler) => {
+      const ends = handler.body.some(({ kind }) => kind === 'terminate') ? ['[*]'] : [];
+      const targets = [...targetsOf(handler).map((name) => ids.get(name)), ...ends];
+      return targets.map((target) => `  ${ids.get(state.name)} --> ${target}${captionOf(handler)}`);
+    }),
+  );
+  const top = children.get(undefined)?.flatMap((state) => declare(state, '  ')) ?? [];
+  return ['stateDiagram-v2', ...top, '  [*] --> s0', ...arrows, ''].join('\n');
+}

@@ -1,0 +1,79 @@
+import type { Definition, EventHandler, InitializeHandler, StateDefinition } from './definition.js';
+
+/** An event as it is available in some state. */
+export interface AvailableEvent {
+  handler: EventHandler;
+  /** The state that declares it, and the handler's place there. */
+  owner: StateNode;
+  index: number;
+  /** Every non-empty role list that a sender must satisfy: the event's and those of the states around it. */
+  guards: string[][];
+}
+
+/** A state with its place in the hierarchy worked out. */
+export class StateNode {
+  readonly name: string;
+  /** This state, then its ancestors from the inside out. */
+  readonly path: StateNode[];
+  /** The place of its `initialize` among its handlers, or -1. */
+  readonly initializeIndex: number;
+  readonly hasTimers: boolean;
+  #events: Map<string, AvailableEvent> | undefined;
+
+  constructor(
+    readonly state: StateDefinition,
+    readonly parent: StateNode | undefined,
+  ) {
+    this.name = state.name;
+    this.path = [this, ...(parent?.path ?? [])];
+    this.initializeIndex = state.handlers.findIndex((handler) => handler.kind === 'initialize');
+    this.hasTimers = state.handlers.some((handler) => 'ms' in handler) || (parent?.hasTimers ?? false);
+  }
+
+  get initialize(): InitializeHandler | undefined {
+    const handler = this.state.handlers[this.initializeIndex];
+    return handler?.kind === 'initialize' ? handler : undefined;
+  }
+
+  /** Rule 2: the events available here, nearest first. */
+  get events(): Map<string, AvailableEvent> {
+    if (this.#events) return this.#events;
+    const events = new Map<string, AvailableEvent>();
+    for (const owner of this.path) {
+      owner.state.handlers.forEach((handler, index) => {
+        if (handler.kind !== 'event' || events.has(handler.name) || (handler.final && owner !== this)) return;
+        const lists = [handler.roles, ...owner.path.map((node) => node.state.roles)];
+        events.set(handler.name, { handler, owner, index, guards: lists.filter((list) => list !== undefined) });
+      });
+    }
+    this.#events = events;
+    return events;
+  }
+
+  isWithin(name: string): boolean {
+    return this.path.some((node) => node.name === name);
+  }
+}
+
+export type Outline = ReadonlyMap<string, StateNode>;
+
+const outlines = new WeakMap<object, Outline>();
+
+/** The states by name, in source order. Definitions never change, so this is worked out once for each. */
+export function outlineOf(definition: Pick<Definition, 'states'>): Outline {
+  const known = outlines.get(definition);
+  if (known) return known;
+  const nodes = new Map<string, StateNode>();
+  for (const state of definition.states) {
+    if (nodes.has(state.name)) continue;
+    nodes.set(state.name, new StateNode(state, state.parent === undefined ? undefined : nodes.get(state.parent)));
+  }
+  outlines.set(definition, nodes);
+  return nodes;
+}
+
+export function stateNode(definition: Definition, name: string): StateNode {
+  const node = outlineOf(definition).get(name);
+  if (!node) throw new Error(`${definition.name} has no state \`${name}\``);
+  return node;
+}

@@ -1,0 +1,110 @@
+import { EOF, type IRecognitionException, type IToken } from 'chevrotain';
+import { type Diagnostic, error, FILE_START, type Position } from './diagnostic.js';
+import { Draft } from './draft.js';
+import { Grammar } from './grammar.js';
+import { closest } from './suggest.js';
+import { MISSING_SEMICOLON } from './syntax-messages.js';
+import { CloseBrace, KEYWORDS, OpenBrace, retype, Semicolon, State, startOf, tokenize, Word } from './tokens.js';
+
+export const MAX_DEPTH = 64;
+/** Each repair parses the file again, so their number is bounded. */
+const MAX_REPAIR_TRIES = 60;
+
+interface Attempt {
+  tokens: IToken[];
+  draft: Draft;
+  errors: IRecognitionException[];
+}
+
+let grammar: Grammar | undefined;
+
+function attempt(tokens: IToken[]): Attempt {
+  grammar ??= new Grammar();
+  grammar.draft = new Draft();
+  grammar.input = tokens;
+  grammar.file();
+  return { tokens, draft: grammar.draft, errors: grammar.errors };
+}
+
+/** Parses as much as it can. The draft's diagnostics hold every syntax error. */
+export function parse(text: string): Draft {
+  const { tokens, diagnostics } = tokenize(text);
+  const tooDeep = firstTooDeep(tokens);
+  if (tooDeep) {
+    const draft = new Draft();
+    draft.diagnostics.push(
+      error('limit', startOf(tooDeep), `states nest deeper than the limit of ${MAX_DEPTH} levels`),
+    );
+    return draft;
+  }
+  const { draft, errors, tokens: repaired } = repairKeywords(attempt(tokens), diagnostics);
+  for (const fault of errors) diagnostics.push(error('syntax', placeOf(fault, repaired), fault.message));
+  if (diagnostics.length === 0 && draft.states.length === 0) {
+    diagnostics.push(error('syntax', draft.at(draft.workflow), 'a workflow needs at least one `state`'));
+  }
+  for (const diagnostic of diagnostics) draft.diagnostics.push(diagnostic);
+  repaired.forEach((token, index) => {
+    if (repaired[index - 1]?.tokenType === State) draft.mentionedStates.add(token.image);
+  });
+  return draft;
+}
+
+function firstTooDeep(tokens: IToken[]): IToken | undefined {
+  // Recovery supplies missing braces, so a `state` counts as a level whether or not its brace follows.
+  let depth = 0;
+  let unopened = 0;
+  return tokens.find(({ tokenType }) => {
+    if (tokenType === State) unopened++;
+    if (tokenType === OpenBrace) [depth, unopened] = [depth + 1, Math.max(0, unopened - 1)];
+    if (tokenType === CloseBrace) [depth, unopened] = [Math.max(0, depth - 1), 0];
+    return depth > MAX_DEPTH || (tokenType === State && unopened > 8 * MAX_DEPTH);
+  });
+}
+
+/**
+ * `State` or `evnt` is a valid name, so only the parser can tell that a keyword was meant: where a word shortly before
+ * an error resembles a keyword, and reading it as one removes that error, the word is reported instead.
+ */
+function repairKeywords(first: Attempt, diagnostics: Diagnostic[]): Attempt {
+  let best = first;
+  let tries = 0;
+  let next = 0;
+  for (let fault = best.errors[next]; fault && tries < MAX_REPAIR_TRIES; fault = best.errors[next]) {
+    const before = best;
+    for (const { index, token, keyword } of suspects(best.tokens, fault.token)) {
+      const type = KEYWORDS.get(keyword);
+      if (!type || ++tries > MAX_REPAIR_TRIES) break;
+      const candidate = attempt(best.tokens.with(index, retype(token, type)));
+      if (offsetOf(candidate.errors[next]) <= offsetOf(fault) && candidate.errors.length >= best.errors.length)
+        continue;
+      const cause = token.image.toLowerCase() === keyword ? 'keywords are lower case' : 'this is no keyword';
+      diagnostics.push(error('syntax', startOf(token), `${cause}: write \`${keyword}\`, not \`${token.image}\``));
+      best = candidate;
+      break;
+    }
+    if (best === before) next++;
+  }
+  return best;
+}
+
+function offsetOf(fault: IRecognitionException | undefined): number {
+  return !fault || fault.token.tokenType === EOF ? Infinity : fault.token.startOffset;
+}
+
+function* suspects(tokens: IToken[], at: IToken): Generator<{ index: number; token: IToken; keyword: string }> {
+  const end = at.tokenType === EOF ? tokens.length - 1 : tokens.indexOf(at);
+  for (let index = end; index >= 0 && index > end - 8; index--) {
+    const token = tokens[index];
+    if (!token || (index < end && [Semicolon, OpenBrace, CloseBrace].includes(token.tokenType))) return;
+    const keyword = token.tokenType === Word ? closest(token.image, KEYWORDS.keys()) : undefined;
+    // A short word is one edit from `if` or `for` by chance.
+    if (keyword && (token.image.length > 2 || token.image.toLowerCase() === keyword)) yield { index, token, keyword };
+  }
+}
+
+function placeOf(fault: IRecognitionException, tokens: IToken[]): Position {
+  const atEnd = fault.token.tokenType === EOF;
+  if (!atEnd && fault.message !== MISSING_SEMICOLON) return startOf(fault.token);
+  const previous = atEnd ? tokens.at(-1) : tokens[tokens.indexOf(fault.token) - 1];
+  return previous ? { line: previous.endLine ?? 1, column: (previous.endColumn ?? 0) + 1 } : FILE_START;
+}

@@ -1,0 +1,131 @@
+import { createToken, type IToken, Lexer, type TokenType } from 'chevrotain';
+import { type Diagnostic, error, type Position } from './diagnostic.js';
+
+function sticky(name: string, pattern: RegExp, categories: TokenType[] = []): TokenType {
+  // Chevrotain drops the `u` flag from plain patterns, and Unicode classes need it.
+  const exec = (text: string, offset: number): RegExpExecArray | null => {
+    pattern.lastIndex = offset;
+    return pattern.exec(text);
+  };
+  return createToken({ name, pattern: { exec }, line_breaks: false, categories });
+}
+
+/** Any word, keywords included. Its position tells whether it is a name, a number or a duration. */
+export const Name = createToken({ name: 'Name', pattern: Lexer.NA, label: 'a name' });
+export const Word = sticky('Word', /[\p{L}\p{M}\p{Nd}_.-]+/uy, [Name]);
+export const Variable = sticky('Variable', /\$[\p{L}\p{M}\p{Nd}_-]+/uy);
+
+function keyword(word: string): TokenType {
+  return createToken({ name: word, label: `\`${word}\``, pattern: Lexer.NA, categories: [Name] });
+}
+
+function symbol(name: string, text: string): TokenType {
+  return createToken({ name, pattern: text, label: `\`${text}\`` });
+}
+
+export const Workflow = keyword('workflow');
+export const Version = keyword('version');
+export const State = keyword('state');
+export const Option = keyword('option');
+export const For = keyword('for');
+export const Event = keyword('event');
+export const FinalEvent = keyword('final-event');
+export const Initialize = keyword('initialize');
+export const After = keyword('after');
+export const Deadline = keyword('deadline');
+export const If = keyword('if');
+export const Else = keyword('else');
+export const Goto = keyword('goto');
+export const Halt = keyword('halt');
+export const Terminate = keyword('terminate');
+
+export const KEYWORDS: ReadonlyMap<string, TokenType> = new Map(
+  [Workflow, Version, State, Option, For, Event, FinalEvent, Initialize, After, Deadline]
+    .concat([If, Else, Goto, Halt, Terminate])
+    .map((type) => [type.name, type]),
+);
+
+export const Text = createToken({ name: 'Text', pattern: Lexer.NA, label: 'a string in double quotes' });
+const Quoted = sticky('Quoted', /"(?:[^"\\\n]|\\.)*"/y, [Text]);
+const CurlyQuoted = sticky('CurlyQuoted', /[“”„«][^"“”»\n]*["“”»]?|"[^"“”\n]*[“”]/y, [Text]);
+const SingleQuoted = sticky('SingleQuoted', /['‘’][^'‘’\n]*['‘’]/y, [Text]);
+const Unclosed = sticky('Unclosed', /"[^\n;{]*/y, [Text]);
+export const Description = createToken({ name: 'Description', pattern: /<--[\s\S]*?(?:-->|$)/, line_breaks: true });
+export const Spread = symbol('Spread', '$$');
+export const Comparison = createToken({ name: 'Comparison', pattern: /[=!<>]=|[<>]/, label: 'a comparison' });
+export const Equals = symbol('Equals', '=');
+export const OpenBrace = symbol('OpenBrace', '{');
+export const CloseBrace = symbol('CloseBrace', '}');
+export const OpenParen = symbol('OpenParen', '(');
+export const CloseParen = symbol('CloseParen', ')');
+export const Comma = symbol('Comma', ',');
+export const Semicolon = symbol('Semicolon', ';');
+
+export const TOKENS: TokenType[] = [
+  createToken({ name: 'Space', pattern: /[\s\u200b\u2060]+/, group: Lexer.SKIPPED, line_breaks: true }),
+  createToken({ name: 'Comment', pattern: /#[^\n]*/, group: Lexer.SKIPPED }),
+  ...[Description, Comparison, Equals, OpenBrace, CloseBrace, OpenParen, CloseParen, Comma, Semicolon, Spread],
+  ...[Word, Variable, Quoted, CurlyQuoted, SingleQuoted, Unclosed, Name, Text, ...KEYWORDS.values()],
+];
+
+const lexer = new Lexer(TOKENS, { safeMode: true, skipValidations: true });
+
+const FAULTS = new Map<TokenType, string>([
+  [CurlyQuoted, 'curly quotes cannot enclose a string; use straight double quotes (")'],
+  [SingleQuoted, 'single quotes cannot enclose a string; use double quotes (")'],
+  [Unclosed, 'this string has no closing quote on its line'],
+]);
+
+export function startOf(token: IToken): Position {
+  return { line: token.startLine ?? 1, column: token.startColumn ?? 1 };
+}
+
+export function retype(token: IToken, type: TokenType): IToken {
+  return { ...token, tokenType: type, tokenTypeIdx: type.tokenTypeIdx ?? 0 };
+}
+
+/** Splits text into tokens. Each string and description has its value in `payload`. */
+export function tokenize(text: string): { tokens: IToken[]; diagnostics: Diagnostic[] } {
+  const result = lexer.tokenize(text);
+  const diagnostics = result.errors.map(({ offset, line = 1, column = 1 }) =>
+    error('syntax', { line, column }, strayMessage(text, offset)),
+  );
+  const tokens = result.tokens.map((token) => {
+    const fault = readPayload(token);
+    if (fault) diagnostics.push(error('syntax', startOf(token), fault));
+    const type = token.tokenType === Word ? KEYWORDS.get(token.image) : undefined;
+    return type ? retype(token, type) : token;
+  });
+  return { tokens, diagnostics };
+}
+
+function readPayload(token: IToken): string | undefined {
+  if (token.tokenType === Description) {
+    token.payload = dedent(token.image.slice(3, -3));
+    return token.image.length >= 6 && token.image.endsWith('-->') ? undefined : 'this description has no closing `-->`';
+  }
+  const fault = FAULTS.get(token.tokenType);
+  if (fault || token.tokenType === Quoted) token.payload = token.image.slice(1, -1);
+  if (token.tokenType !== Quoted) return fault;
+  try {
+    token.payload = JSON.parse(token.image.replaceAll('\t', '\\t'));
+    return undefined;
+  } catch {
+    return 'this string holds a control character or an escape that JSON does not know; write a backslash as \\\\';
+  }
+}
+
+function dedent(text: string): string {
+  const [first = '', ...rest] = text.split('\n');
+  const margin = rest.reduce((least, line) => (line.trim() ? Math.min(least, line.search(/\S/)) : least), Infinity);
+  return [first, ...rest.map((line) => line.slice(margin))].join('\n').trim();
+}
+
+function strayMessage(text: string, offset: number): string {
+  if (text.startsWith('//', offset) || text.startsWith('/*', offset)) return 'a comment starts with `#`';
+  const code = text.codePointAt(offset) ?? 0;
+  const character = String.fromCodePoint(code);
+  if (character === '$') return '`$` needs a variable name right after it';
+  const name = `U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
+  return `unexpected character ${/\p{C}/u.test(character) ? name : `\`${character}\` (${name})`}`;
+}
