@@ -1,0 +1,17 @@
+export interface InstanceId {
+  workflow: string;
+  type: string;
+  key: string;
+}
+
+export function formatId({ workflow, type, key }: InstanceId): string {
+  return `${workflow}.${type}.${key}`;
+}
+
+/** Splits `workflow.type.key`, of which only the key may hold dots. */
+export function parseId(id: string): InstanceId | undefined {
+  const first = id.indexOf('.');
+  const second = id.indexOf('.', first + 1);
+  if (first < 1 || second < first + 2 || second === id.length - 1) return undefined;
+  return { workflow: id.slice(0, first), type: id.slice(first + 1, second), key: id.slice(second + 1) };
+}

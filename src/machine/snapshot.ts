@@ -1,0 +1,139 @@
+import type { CallPolicy } from '../language/definition.js';
+
+export type StringMap = Readonly<Record<string, string>>;
+export type Status = 'RUNNING' | 'COMPLETED' | 'TERMINATED';
+
+/** Who sends an event. `'all'` holds every role. An operator sees every workflow, but gains no role by that. */
+export interface Caller {
+  actor?: string | undefined;
+  roles: readonly string[] | 'all';
+  operator?: boolean | undefined;
+}
+
+export interface EventRequest {
+  event: string;
+  context: StringMap;
+  caller: Caller;
+  /** Identifies the request in its settlement. The machine gives it no meaning. */
+  ticket?: string | undefined;
+  requestId?: string | undefined;
+  expectedRevision?: number | undefined;
+  /** A W3C `traceparent`, handed on to the calls that the trigger makes. */
+  trace?: string | undefined;
+}
+
+export interface ArmedTimer {
+  /** The declaring state, and the handler's place there. */
+  state: string;
+  handler: number;
+  due: number;
+}
+
+/** A call's idempotency key, with a digest of its action and arguments. */
+export interface CallRecord {
+  key: string;
+  digest: string;
+}
+
+/** What set the machine going, and how far it has come. */
+export interface Trigger {
+  event: string | undefined;
+  eventDisplay: string | undefined;
+  actor: string | undefined;
+  /** Undefined for the start's context. */
+  context: StringMap | undefined;
+  ticket: string | undefined;
+  requestId: string | undefined;
+  trace: string | undefined;
+  /** The state in which the instance rested before this trigger. */
+  origin: string;
+  /** The place in the running list: declaring state, handler, consequence. `handler` is -1 where there is no list. */
+  owner: string;
+  handler: number;
+  next: number;
+  entered: number;
+  /** The calls of the running list so far. */
+  calls: readonly CallRecord[];
+  /** The key of the call at `next`, from when it is first made until it has succeeded. */
+  callKey: string | undefined;
+}
+
+export interface PendingCall {
+  key: string;
+  action: string;
+  args: string[];
+  policy?: CallPolicy | undefined;
+  since: number;
+}
+
+export interface Incident {
+  message: string;
+  line: number;
+  at: number;
+}
+
+/** What a reader sees of an instance. Times are milliseconds since 1970. */
+export interface Standing {
+  generation: string;
+  revision: number;
+  status: Status;
+  state: string;
+  variables: StringMap;
+  deadline?: number | undefined;
+  pendingAction?: { name: string; since: number } | undefined;
+  incident?: Incident | undefined;
+  startedAt: number;
+  updatedAt: number;
+}
+
+/** All that an instance is, as plain JSON. It is stored in Temporal histories, so it may only grow by optional fields. */
+export interface Snapshot {
+  format: 1;
+  id: string;
+  generation: string;
+  revision: number;
+  status: Status;
+  state: string;
+  previous: string;
+  variables: StringMap;
+  variableBytes: number;
+  error: string;
+  startContext: StringMap;
+  startedAt: number;
+  updatedAt: number;
+  /** In firing order. */
+  timers: readonly ArmedTimer[];
+  waiting: readonly EventRequest[];
+  trigger: Trigger | undefined;
+  call: PendingCall | undefined;
+  incident: Incident | undefined;
+  callCount: number;
+  /** The calls of a trigger that a migration gave up. One that is made again unchanged takes its key back. */
+  abandoned: { state: string; calls: readonly CallRecord[] } | undefined;
+}
+
+export function standingOf(snapshot: Snapshot): Standing {
+  const { call } = snapshot;
+  return {
+    generation: snapshot.generation,
+    revision: snapshot.revision,
+    status: snapshot.status,
+    state: snapshot.state,
+    variables: snapshot.variables,
+    deadline: snapshot.timers[0]?.due,
+    pendingAction: call && { name: call.action, since: call.since },
+    incident: snapshot.incident,
+    startedAt: snapshot.startedAt,
+    updatedAt: snapshot.updatedAt,
+  };
+}
+
+/** True while a trigger is under way or parked, so that events and timers must wait. */
+export function isBusy(snapshot: Snapshot): boolean {
+  return snapshot.trigger !== undefined;
+}
+
+/** True when a `tick` at `now` has work: a timer that is due, or an event whose turn has come. */
+export function hasWork(snapshot: Snapshot, now: number): boolean {
+  return !isBusy(snapshot) && (snapshot.waiting.length > 0 || (snapshot.timers[0]?.due ?? Infinity) <= now);
+}

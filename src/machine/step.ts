@@ -1,0 +1,190 @@
+import type { Definition } from '../language/definition.js';
+import { TIMER_EVENT } from '../language/graph.js';
+import { stateNode } from '../language/outline.js';
+import { judge, notRunning, refusalOnArrival } from './admission.js';
+import { applyRepair, type Repair, refusalOfRepair } from './repair.js';
+import { enter, openIncident, resumeAfterCall, runList } from './run-list.js';
+import { type EventRequest, hasWork, isBusy, type Snapshot, type StringMap } from './snapshot.js';
+import type { Refusal, Transition } from './transition.js';
+import { Turn } from './turn.js';
+
+export type Input =
+  | Repair
+  | { type: 'start'; actor?: string | undefined; ticket?: string | undefined; trace?: string | undefined }
+  /** `durable` marks an event whose sender was told that it is stored, so that even a refusal leaves a transition. */
+  | { type: 'event'; request: EventRequest; durable?: boolean }
+  /** Fires one due timer, or else gives one waiting event its turn. */
+  | { type: 'tick' }
+  | { type: 'result'; key: string; result: unknown }
+  | { type: 'failure'; key: string; error: string }
+  /** Records that a stored event was turned away for a reason that lies outside the machine. */
+  | { type: 'refuse'; request: EventRequest; refusal: Refusal }
+  /** Opens an incident for an exception that a step threw. */
+  | { type: 'fault'; message: string }
+  | { type: 'reset'; generation: string }
+  | { type: 'terminate'; actor?: string | undefined; reason?: string | undefined };
+
+/** The effects are data: `snapshot.call` is the action to run, and `snapshot.timers[0]` the time to wake. */
+export interface Step {
+  snapshot: Snapshot;
+  transitions: Transition[];
+  /** Set where the input was turned away and nothing changed. */
+  refusal: Refusal | undefined;
+}
+
+/** An instance that awaits its `start` input. */
+export function createSnapshot(
+  definition: Definition,
+  origin: { id: string; generation: string; context: StringMap; now: number },
+): Snapshot {
+  return {
+    format: 1,
+    id: origin.id,
+    generation: origin.generation,
+    revision: 0,
+    status: 'RUNNING',
+    state: definition.states[0]?.name ?? '',
+    previous: '',
+    variables: {},
+    variableBytes: 0,
+    error: '',
+    startContext: origin.context,
+    startedAt: origin.now,
+    updatedAt: origin.now,
+    timers: [],
+    waiting: [],
+    trigger: undefined,
+    call: undefined,
+    incident: undefined,
+    callCount: 0,
+    abandoned: undefined,
+  };
+}
+
+/**
+ * Runs at most one trigger, and changes none of its arguments. Follow it with `tick` for as long as `hasWork` holds.
+ * After a migration, go on with the new definition.
+ */
+export function step(definition: Definition, snapshot: Snapshot, input: Input, now: number): Step {
+  const turn = new Turn(definition, snapshot, now);
+  const refusal = dispatch(turn, input);
+  if (refusal) return { snapshot, transitions: [], refusal };
+  turn.seal();
+  return { snapshot: turn.draft, transitions: turn.transitions, refusal };
+}
+
+function dispatch(turn: Turn, input: Input): Refusal | undefined {
+  const { draft, definition } = turn;
+  switch (input.type) {
+    case 'event':
+      return receive(turn, input.request, input.durable === true);
+    case 'tick':
+      tick(turn);
+      break;
+    case 'start': {
+      const trigger = turn.begin(input);
+      trigger.origin = '';
+      turn.record('STARTED', trigger);
+      enter(turn, trigger, undefined, stateNode(definition, draft.state));
+      runList(turn, trigger);
+      break;
+    }
+    case 'result':
+    case 'failure':
+      // A call that a move or a termination gave up may still report.
+      if (draft.trigger && draft.call?.key === input.key) resumeAfterCall(turn, draft.trigger, input);
+      break;
+    case 'refuse':
+      refuse(turn, input.request, input.refusal);
+      break;
+    case 'fault':
+      if (draft.status !== 'RUNNING' || draft.incident) break;
+      draft.call = undefined;
+      openIncident(turn, draft.trigger ?? turn.begin({}), input.message, faultLine(turn));
+      break;
+    case 'reset':
+      draft.generation = input.generation;
+      turn.record('RESET', {});
+      break;
+    case 'terminate':
+      terminate(turn, input.actor, input.reason);
+      break;
+    default: {
+      const refusal = refusalOfRepair(definition, draft, input);
+      if (!refusal) applyRepair(turn, input);
+      return refusal;
+    }
+  }
+  return undefined;
+}
+
+function faultLine({ definition, draft }: Turn): number {
+  return definition.states.find(({ name }) => name === draft.state)?.line ?? 1;
+}
+
+/** Rule 6: an event runs at once only where nothing is before it, a timer that is already due included. */
+function receive(turn: Turn, request: EventRequest, durable: boolean): Refusal | undefined {
+  const { draft } = turn;
+  let refusal = refusalOnArrival(turn.definition, draft, request.caller);
+  if (!refusal) {
+    if (isBusy(draft) || hasWork(draft, turn.now)) draft.waiting = [...draft.waiting, request];
+    else refusal = run(turn, request);
+  }
+  if (!refusal || !durable) return refusal;
+  refuse(turn, request, refusal);
+  return undefined;
+}
+
+function run(turn: Turn, request: EventRequest): Refusal | undefined {
+  const verdict = judge(turn.definition, turn.draft, request);
+  if ('code' in verdict) return verdict;
+  const { event, context, ticket, requestId, trace } = request;
+  const eventDisplay = verdict.handler.display;
+  const trigger = turn.begin({ event, eventDisplay, actor: request.caller.actor, context, ticket, requestId, trace });
+  trigger.owner = verdict.owner.name;
+  trigger.handler = verdict.index;
+  runList(turn, trigger);
+  return undefined;
+}
+
+function tick(turn: Turn): void {
+  const { draft } = turn;
+  if (isBusy(draft)) return;
+  const timer = draft.timers[0];
+  const request = draft.waiting[0];
+  if (timer && timer.due <= turn.now) {
+    draft.timers = draft.timers.slice(1);
+    const trigger = turn.begin({ event: TIMER_EVENT });
+    trigger.owner = timer.state;
+    trigger.handler = timer.handler;
+    runList(turn, trigger);
+  } else if (request) {
+    draft.waiting = draft.waiting.slice(1);
+    const refusal = run(turn, request);
+    if (refusal) refuse(turn, request, refusal);
+  }
+}
+
+function refuse(turn: Turn, { event, caller, ticket, requestId }: EventRequest, refusal: Refusal): void {
+  // All who see the instance read its trail, so it does not list what this one caller could have sent.
+  const message = refusal.message.replace(/; available: .*$/s, '');
+  turn.record('REFUSED', { event, actor: caller.actor, ticket, requestId }, message);
+  turn.settle(ticket, { outcome: 'REFUSED', ...refusal });
+}
+
+function terminate(turn: Turn, actor: string | undefined, reason: string | undefined): void {
+  const { draft } = turn;
+  const running = draft.status === 'RUNNING';
+  // The start was acknowledged, but no worker ever took it up.
+  if (draft.revision === 0) turn.record('STARTED', {});
+  for (const request of draft.waiting)
+    refuse(turn, request, notRunning(draft.id, running ? 'TERMINATED' : draft.status));
+  draft.waiting = [];
+  if (!running) return;
+  turn.record('TERMINATED', { actor }, reason);
+  draft.status = 'TERMINATED';
+  draft.timers = [];
+  draft.trigger = undefined;
+  draft.call = undefined;
+  draft.incident = undefined;
+}

@@ -1,0 +1,57 @@
+import type { Standing } from './snapshot.js';
+
+export const TRANSITION_KINDS = [
+  'STARTED',
+  'MOVED',
+  'STAYED',
+  'REFUSED',
+  'ACTION_STARTED',
+  'INCIDENT_OPENED',
+  'INCIDENT_RESOLVED',
+  'MIGRATED',
+  'RESET',
+  'COMPLETED',
+  'TERMINATED',
+] as const;
+
+export type TransitionKind = (typeof TRANSITION_KINDS)[number];
+
+export interface Refusal {
+  code:
+    | 'BAD_USER_INPUT'
+    | 'FORBIDDEN'
+    | 'NOT_FOUND'
+    | 'NOT_RUNNING'
+    | 'EVENT_NOT_AVAILABLE'
+    | 'CONFLICT'
+    | 'INCIDENT_OPEN'
+    | 'LIMIT_EXCEEDED';
+  message: string;
+}
+
+/** What came of a request, as far as is known. */
+export type Outcome =
+  | { outcome: 'APPLIED' | 'HALTED' | 'PENDING' | 'QUEUED'; message?: string | undefined }
+  | ({ outcome: 'REFUSED' } & Refusal);
+
+export interface TrailEntry {
+  sequence: number;
+  kind: TransitionKind;
+  from?: string | undefined;
+  to: string;
+  event?: string | undefined;
+  actor?: string | undefined;
+  message?: string | undefined;
+  requestId?: string | undefined;
+  at: number;
+}
+
+export interface Transition {
+  entry: TrailEntry;
+  /** The instance as it stood when the next transition was made or the machine stopped to wait. */
+  standing: Standing;
+  /** The request on whose behalf it was made. */
+  ticket: string | undefined;
+  /** Set where the request has nothing more to wait for: its trigger ended, was given up or opened an incident. */
+  settled: Outcome | undefined;
+}

@@ -1,0 +1,83 @@
+import type { Definition } from '../language/definition.js';
+import { type Snapshot, standingOf, type Trigger } from './snapshot.js';
+import { clip } from './text.js';
+import type { Outcome, TrailEntry, Transition, TransitionKind } from './transition.js';
+
+export const MAX_MESSAGE_LENGTH = 2000;
+
+/** On whose behalf a transition is made. */
+export type Cause = { [Key in 'event' | 'actor' | 'ticket' | 'requestId']?: string | undefined };
+
+/** The work of one step: a private copy of the snapshot, and the transitions made so far. */
+export class Turn {
+  readonly draft: Snapshot;
+  readonly transitions: Transition[] = [];
+  #open: { entry: TrailEntry; ticket: string | undefined; settled: Outcome | undefined } | undefined;
+
+  constructor(
+    public definition: Definition,
+    snapshot: Snapshot,
+    readonly now: number,
+  ) {
+    this.draft = { ...snapshot };
+    if (snapshot.trigger) this.draft.trigger = { ...snapshot.trigger };
+  }
+
+  /** Starts a transition. Call it before making the change, so that the previous one keeps the instance as it stood. */
+  record(kind: TransitionKind, cause: Cause, message?: string, to: string = this.draft.state): void {
+    this.seal();
+    const { draft } = this;
+    draft.revision++;
+    draft.updatedAt = this.now;
+    const entry: TrailEntry = {
+      sequence: draft.revision,
+      kind,
+      from: kind === 'STARTED' ? undefined : draft.state,
+      to,
+      event: cause.event,
+      actor: cause.actor,
+      message: message === undefined ? undefined : clip(message, MAX_MESSAGE_LENGTH),
+      requestId: cause.requestId,
+      at: this.now,
+    };
+    this.#open = { entry, ticket: cause.ticket, settled: undefined };
+  }
+
+  /** Gives the request its outcome, on the latest transition. */
+  settle(ticket: string | undefined, outcome: Outcome): void {
+    if (!this.#open) return;
+    this.#open.ticket = ticket;
+    this.#open.settled = outcome;
+  }
+
+  seal(): void {
+    if (!this.#open) return;
+    const { entry, ticket, settled } = this.#open;
+    this.transitions.push({ entry, standing: standingOf(this.draft), ticket, settled });
+    this.#open = undefined;
+  }
+
+  /** Begins a trigger that has no list yet. */
+  begin(cause: Cause & Partial<Pick<Trigger, 'context' | 'trace' | 'eventDisplay'>>): Trigger {
+    const trigger: Trigger = {
+      event: cause.event,
+      eventDisplay: cause.eventDisplay,
+      actor: cause.actor,
+      context: cause.context,
+      ticket: cause.ticket,
+      requestId: cause.requestId,
+      trace: cause.trace,
+      origin: this.draft.state,
+      owner: this.draft.state,
+      handler: -1,
+      next: 0,
+      entered: 0,
+      calls: NO_CALLS,
+      callKey: undefined,
+    };
+    this.draft.trigger = trigger;
+    return trigger;
+  }
+}
+
+export const NO_CALLS: Trigger['calls'] = [];
