@@ -1,0 +1,47 @@
+import type { Refusal } from '../machine/transition.js';
+
+export const ERROR_CODES = [
+  'BAD_USER_INPUT',
+  'UNAUTHENTICATED',
+  'FORBIDDEN',
+  'NOT_FOUND',
+  'NOT_RUNNING',
+  'EVENT_NOT_AVAILABLE',
+  'CONFLICT',
+  'INCIDENT_OPEN',
+  'CURSOR_EXPIRED',
+  'LIMIT_EXCEEDED',
+  'UNAVAILABLE',
+] as const;
+
+export type ErrorCode = (typeof ERROR_CODES)[number];
+
+/** An expected failure, whose message is fit for the caller. Every other error is logged and masked. */
+export class FseError extends Error {
+  override readonly name = 'FseError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+export function refused({ code, message }: Refusal): FseError {
+  return new FseError(code, message);
+}
+
+export function isUnavailable(error: unknown): error is FseError {
+  return error instanceof FseError && error.code === 'UNAVAILABLE';
+}
+
+/** For `catch`: turns an outage into `undefined`, and lets every other error through. */
+export function unlessUnavailable(error: unknown): undefined {
+  if (!isUnavailable(error)) throw error;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

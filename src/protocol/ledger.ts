@@ -1,0 +1,153 @@
+import type { Definition } from '../language/definition.js';
+import { maySee, notFound } from '../machine/admission.js';
+import { type EventRequest, hasWork, type Snapshot, type Standing, standingOf } from '../machine/snapshot.js';
+import { type Input, type Step, step } from '../machine/step.js';
+import { jsonBytes } from '../machine/text.js';
+import type { Outcome, Refusal } from '../machine/transition.js';
+import { messageOf } from './errors.js';
+import { LIMITS } from './limits.js';
+import { Outbox } from './outbox.js';
+import type { Carry, Command, Placement, Reply } from './payloads.js';
+import { RequestMemory } from './request-memory.js';
+import type { View } from './view.js';
+
+/** The start's context, the running trigger's, and the rest of a snapshot. */
+const RESERVED_BYTES = 2 * LIMITS.contextBytes + 16 * 1024;
+
+const sizes = new WeakMap<object, number>();
+
+function sizeOf(value: object): number {
+  const size = sizes.get(value) ?? jsonBytes(value);
+  sizes.set(value, size);
+  return size;
+}
+
+export function viewOf(
+  { definition, placement, origin, snapshot }: Pick<Carry, 'definition' | 'placement' | 'origin' | 'snapshot'>,
+  runId: string,
+  standing: Standing = standingOf(snapshot),
+): View {
+  const { taskQueue } = placement;
+  return { format: 1, id: snapshot.id, definition: definition.hash, taskQueue, runId, origin, ...standing };
+}
+
+/** An instance's machine with what makes it reliable: an outbox, a memory of requests and a byte budget. No I/O. */
+export class Ledger {
+  definition: Definition;
+  placement: Placement;
+  snapshot: Snapshot;
+  readonly origin: string;
+  readonly outbox: Outbox;
+  readonly #requests: RequestMemory;
+
+  constructor(
+    carry: Carry,
+    readonly runId: string,
+  ) {
+    this.definition = carry.definition;
+    this.placement = carry.placement;
+    this.snapshot = carry.snapshot;
+    this.origin = carry.origin;
+    this.outbox = new Outbox(carry.outbox);
+    this.#requests = new RequestMemory(carry.requests);
+  }
+
+  get view(): View {
+    return viewOf(this, this.runId);
+  }
+
+  /** An upper bound on the size of `toCarry()`. */
+  get bytes(): number {
+    const { waiting, variableBytes, call } = this.snapshot;
+    const held = waiting.reduce((sum, request) => sum + sizeOf(request), call ? sizeOf(call) : 0);
+    return RESERVED_BYTES + sizeOf(this.definition) + variableBytes + held + this.#requests.bytes + this.outbox.bytes;
+  }
+
+  toCarry(): Carry {
+    const { definition, placement, origin, snapshot } = this;
+    const [outbox, requests] = [this.outbox.toJSON(), this.#requests.toJSON()];
+    return { format: 1, definition, placement, origin, snapshot, outbox, requests };
+  }
+
+  outcomeOf(ticket: string | undefined): Outcome | undefined {
+    if (ticket === undefined) return undefined;
+    const known = this.#requests.get(ticket);
+    return known ?? (this.snapshot.waiting.some((each) => each.ticket === ticket) ? { outcome: 'QUEUED' } : undefined);
+  }
+
+  /** Why a command would be turned away at once. It changes nothing. */
+  refusalOf(command: Command, now: number): Refusal | undefined {
+    const hidden = command.type === 'event' && !maySee(this.definition, command.request.caller);
+    if (hidden) return notFound(this.snapshot.id);
+    if (this.outcomeOf(ticketOf(command))) return undefined;
+    return this.#try(command, now).refusal ?? this.#overBudget(command);
+  }
+
+  submit(command: Command, now: number): Reply {
+    const ticket = ticketOf(command);
+    if (!this.outcomeOf(ticket)) {
+      const refusal = this.#overBudget(command) ?? this.apply(command, now);
+      if (refusal) return { view: this.view, outcome: { outcome: 'REFUSED', ...refusal } };
+      this.advance(now);
+    }
+    return { view: this.view, outcome: this.outcomeOf(ticket) ?? { outcome: 'QUEUED' } };
+  }
+
+  /** Takes an event that its sender does not wait for. */
+  enqueue(request: EventRequest, now: number): void {
+    if (this.outcomeOf(request.ticket)) return;
+    const refusal = this.#overBudget({ type: 'event', request });
+    this.apply(refusal ? { type: 'refuse', request, refusal } : { type: 'event', request, durable: true }, now);
+  }
+
+  /** Runs due timers and waiting events. They wait while the outbox, which each would add to, fills the budget. */
+  advance(now: number): void {
+    while (hasWork(this.snapshot, now) && (this.outbox.isEmpty || this.bytes <= LIMITS.carryBudget)) {
+      this.apply({ type: 'tick' }, now);
+    }
+  }
+
+  apply(input: Input | Command, now: number): Refusal | undefined {
+    const { snapshot, transitions, refusal } = this.#try(input, now);
+    if (refusal) return refusal;
+    this.snapshot = snapshot;
+    for (const { entry, standing, ticket, settled } of transitions) {
+      if (entry.kind === 'MIGRATED' && input.type === 'migrate') this.#adopt(input);
+      this.outbox.add({ entry, view: viewOf(this, this.runId, standing), ticket, settled });
+      if (ticket !== undefined) this.#requests.set(ticket, settled ?? { outcome: 'PENDING' });
+    }
+    return undefined;
+  }
+
+  #adopt({ definition, placement }: { definition: Definition; placement?: Placement | undefined }): void {
+    this.definition = definition;
+    if (placement && placement.taskQueue !== this.placement.taskQueue) this.placement = placement;
+  }
+
+  /** An exception would fail the workflow task for ever. It opens an incident instead, and its event waits. */
+  #try(input: Input, now: number): Step {
+    try {
+      return step(this.definition, this.snapshot, input, now);
+    } catch (error) {
+      const { snapshot } = this;
+      const kept = input.type === 'event' ? { ...snapshot, waiting: [...snapshot.waiting, input.request] } : snapshot;
+      return step(this.definition, kept, { type: 'fault', message: `internal error: ${messageOf(error)}` }, now);
+    }
+  }
+
+  #overBudget(command: Command): Refusal | undefined {
+    let added = 0;
+    if (command.type === 'event') added = sizeOf(command.request);
+    if (command.type === 'migrate') added = sizeOf(command.definition) - sizeOf(this.definition);
+    if (added <= 0 || this.bytes + added <= LIMITS.carryBudget) return undefined;
+    const what = 'its definition, waiting events and unpublished transitions';
+    return {
+      code: 'LIMIT_EXCEEDED',
+      message: `\`${this.snapshot.id}\` has reached its byte budget of 1.75 MiB for ${what}`,
+    };
+  }
+}
+
+function ticketOf(command: Command): string | undefined {
+  return command.type === 'event' ? command.request.ticket : command.ticket;
+}

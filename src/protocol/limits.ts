@@ -1,0 +1,25 @@
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+export const LIMITS = {
+  requestBytes: MIB,
+  queryDepth: 15,
+  queryCost: 500_000,
+  queryFields: 5000,
+  queryTokens: 20_000,
+  keys: 1000,
+  pageSize: 500,
+  idBytes: 255,
+  contextBytes: 64 * KIB,
+  reasonBytes: 2000,
+  subscriptionsPerSocket: 200,
+  unsentBytes: 8 * MIB,
+  feedLength: 100_000,
+  trailLength: 1000,
+  rememberedRequests: 1000,
+  /** What a run may carry over before it refuses new events. Temporal takes 2 MiB in a payload. */
+  carryBudget: 1792 * KIB,
+  /** What it may carry at all: a trigger that was admitted can still add variables. */
+  carryCeiling: 1950 * KIB,
+  publishBatchBytes: 512 * KIB,
+} as const;

@@ -1,0 +1,32 @@
+/** What Temporal knows us by. These names lie in users' histories, so none may change. */
+export const INSTANCE_WORKFLOW = 'fseInstance';
+export const FINISH_WORKFLOW = 'fseFinish';
+export const REGISTRY_WORKFLOW = 'fseRegistry';
+
+export const COMMAND_UPDATE = 'fse-command';
+export const EVENT_SIGNAL = 'fse-event';
+export const STATE_QUERY = 'fse-state';
+export const REMAINS_QUERY = 'fse-remains';
+export const REGISTER_UPDATE = 'fse-register';
+
+export const WFS_EVENT_SIGNAL = 'signal-event';
+export const WFS_STATE_QUERY = 'wfstate';
+export const WFS_STATE_FOR_QUERY = 'wfstate-for';
+
+export const PUBLISH_ACTIVITY = 'fsePublish';
+export const FINISH_ACTIVITY = 'fsePublishRemains';
+
+/** The header that Temporal's OpenTelemetry interceptors read, in every SDK. */
+export const TRACE_HEADER = '_tracer-data';
+
+/** An instance's id holds two dots, so these can be no instance's. */
+export const REGISTRY_ID = 'fse-registry';
+export const REGISTRY_QUEUE = 'fse-registry';
+
+export function finishId(runId: string): string {
+  return `fse-finish-${runId}`;
+}
+
+export const DEFAULT_TASK_QUEUE = 'fse';
+export const DEFAULT_ACTION_QUEUE = 'fse-actions';
+export const DEFAULT_OPERATOR_ROLE = 'fse-operator';

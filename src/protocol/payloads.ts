@@ -1,0 +1,94 @@
+import type { Definition } from '../language/definition.js';
+import type { Repair } from '../machine/repair.js';
+import type { EventRequest, Snapshot } from '../machine/snapshot.js';
+import type { Outcome } from '../machine/transition.js';
+import type { KeptEntry, Publication, View } from './view.js';
+
+/** How calls are run unless their option says otherwise. Durations are in milliseconds. */
+export interface CallDefaults {
+  queue: string;
+  timeout: number;
+  attempts: number;
+  heartbeat?: number | undefined;
+  /** How long a try may wait for a worker. */
+  wait: number;
+}
+
+/** Where an instance runs. */
+export interface Placement {
+  taskQueue: string;
+  defaults: CallDefaults;
+}
+
+export type RememberedRequest = [ticket: string, outcome: Outcome];
+
+/** The interpreter's input: all that a run starts from, be it the first or a continued one. */
+export interface Carry {
+  format: 1;
+  definition: Definition;
+  placement: Placement;
+  origin: string;
+  snapshot: Snapshot;
+  outbox: Publication[];
+  requests: RememberedRequest[];
+  /** On the first run: who started it. */
+  start?: { actor?: string | undefined; trace?: string | undefined } | undefined;
+}
+
+export type Command =
+  { type: 'event'; request: EventRequest } | (Repair & { ticket: string; placement?: Placement | undefined });
+
+export interface Reply {
+  view: View;
+  outcome: Outcome;
+}
+
+export interface StateQuestion {
+  ticket?: string | undefined;
+}
+
+export interface StateAnswer {
+  view: View;
+  outcome?: Outcome | undefined;
+}
+
+export interface Run {
+  id: string;
+  runId: string;
+}
+
+/** What the end of a terminated run added, kept as the result of its finishing workflow for a later rebuild. */
+export interface Remains {
+  view: View;
+  trail: KeptEntry[];
+}
+
+export interface TerminationDetails {
+  actor?: string | undefined;
+}
+
+export interface RegisteredFile {
+  name: string;
+  version?: string | undefined;
+  hash: string;
+}
+
+/** The files that the workers of one task queue serve. */
+export interface Registration extends Placement {
+  files: RegisteredFile[];
+}
+
+/** The registry's answer: for each task queue, the files whose names it owns. */
+export interface CatalogTable {
+  format: 1;
+  revision: number;
+  queues: Registration[];
+}
+
+export function ticketFor(requestId: string): string {
+  return `r:${requestId}`;
+}
+
+export function isRequestTicket(ticket: string): boolean {
+  return ticket.startsWith('r:');
+}

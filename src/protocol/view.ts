@@ -1,0 +1,47 @@
+import type { Standing } from '../machine/snapshot.js';
+import type { Outcome, TrailEntry } from '../machine/transition.js';
+
+/** An instance as Redis holds it and as readers get it. */
+export interface View extends Standing {
+  format: 1;
+  id: string;
+  /** The hash of the definition that it runs on. */
+  definition: string;
+  taskQueue: string;
+  runId: string;
+  /** The generation in which the trail began. A restart changes it; a reset does not. */
+  origin: string;
+}
+
+/** A transition as the outbox and the feed carry it. */
+export interface Publication {
+  entry: TrailEntry;
+  view: View;
+  ticket?: string | undefined;
+  settled?: Outcome | undefined;
+}
+
+/** A trail entry as it is kept. With the outcome that it gave a request id, a repeat is answered after the instance's end. */
+export interface KeptEntry extends TrailEntry {
+  settled?: Outcome | undefined;
+}
+
+export function keptEntry({ entry, settled }: Pick<Publication, 'entry' | 'settled'>): KeptEntry {
+  return entry.requestId === undefined ? entry : { ...entry, settled };
+}
+
+/** Whether `view` supersedes `other`. The store's write script applies the same order. */
+export function isNewer(view: View, other: View): boolean {
+  if (view.generation !== other.generation) return view.generation > other.generation;
+  if (other.status !== 'RUNNING' && view.status === 'RUNNING') return false;
+  return view.revision > other.revision || (view.revision === other.revision && view.status !== other.status);
+}
+
+export function newest(view: View, other: View | undefined): View {
+  return other && !isNewer(view, other) ? other : view;
+}
+
+/** What a view becomes when Temporal has terminated its run, until the last transitions are published. */
+export function markTerminated(view: View): View {
+  return { ...view, status: 'TERMINATED', deadline: undefined, pendingAction: undefined, incident: undefined };
+}

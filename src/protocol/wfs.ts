@@ -1,0 +1,65 @@
+import { type Definition, displayOf, type Named } from '../language/definition.js';
+import { stateNode } from '../language/outline.js';
+import { openEvents } from '../machine/admission.js';
+import type { Caller, EventRequest } from '../machine/snapshot.js';
+import type { View } from './view.js';
+
+interface WfsNamed {
+  name: string;
+  display: string;
+  description: string;
+}
+
+/** An instance as the wfs routes and the `wfstate` queries give it. */
+export interface WfsInstance extends WfsNamed {
+  id: string;
+  runid: string | null;
+  taskqueue: string;
+  version: string;
+  option: string;
+  alive: boolean;
+  status: string;
+  state: WfsNamed | null;
+  triggers: WfsNamed[];
+  deadline: string | null;
+}
+
+function named(thing: Named): WfsNamed {
+  return { name: thing.name, display: displayOf(thing), description: thing.description ?? '' };
+}
+
+export function wfsInstance(
+  {
+    id,
+    definition,
+    taskQueue,
+    view,
+  }: { id: string; definition: Definition; taskQueue: string; view?: View | undefined },
+  caller: Caller,
+): WfsInstance {
+  return {
+    id,
+    runid: view?.runId ?? null,
+    taskqueue: taskQueue,
+    ...named(definition),
+    version: definition.version ?? '',
+    option: definition.option ?? '',
+    alive: view?.status === 'RUNNING',
+    status: view?.status ?? 'NOT_STARTED',
+    state: view ? named(stateNode(definition, view.state).state) : null,
+    triggers: view ? openEvents(definition, view, caller).map(({ handler }) => named(handler)) : [],
+    deadline: view?.deadline === undefined ? null : new Date(view.deadline).toISOString(),
+  };
+}
+
+/** Reads a `signal-event` payload. Whoever reaches Temporal itself is trusted, so the sender has every role. */
+export function wfsRequest(payload: unknown): EventRequest {
+  const pairs = Object.entries(typeof payload === 'object' ? (payload ?? {}) : {}).map(
+    ([key, value]): [string, string] => [key, typeof value === 'string' ? value : JSON.stringify(value)],
+  );
+  return {
+    event: pairs.find(([key]) => key === '')?.[1] ?? '',
+    context: Object.fromEntries(pairs.filter(([key]) => key !== '')),
+    caller: { roles: 'all' },
+  };
+}

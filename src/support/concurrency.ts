@@ -1,0 +1,33 @@
+/** Runs `work` on each item, `width` at a time. It stops at the first error, and throws it once the others have ended. */
+export async function forEachConcurrently<T>(
+  items: AsyncIterable<T> | Iterable<T>,
+  width: number,
+  work: (item: T) => Promise<void>,
+): Promise<void> {
+  const shared = (async function* () {
+    yield* items;
+  })();
+  const lanes = Array.from({ length: width }, async () => {
+    for await (const item of shared) await work(item);
+  });
+  for (const lane of await Promise.allSettled(lanes)) if (lane.status === 'rejected') throw lane.reason;
+}
+
+/** Lets only so many tasks run at once. The others wait their turn. */
+export class Gate {
+  readonly #queue: (() => void)[] = [];
+
+  constructor(private free: number) {}
+
+  async pass<T>(task: () => Promise<T>): Promise<T> {
+    if (this.free > 0) this.free--;
+    else await new Promise<void>((resolve) => this.#queue.push(resolve));
+    try {
+      return await task();
+    } finally {
+      const next = this.#queue.shift();
+      if (next) next();
+      else this.free++;
+    }
+  }
+}
