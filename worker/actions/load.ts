@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Actions } from '../../src/protocol/actions.js';
+import { messageOf } from '../../src/protocol/errors.js';
+
+function defaultOf(module: unknown): unknown {
+  return typeof module === 'object' && module !== null && 'default' in module ? module.default : undefined;
+}
+
+/** The default export of a user's JavaScript or TypeScript module. `role` names it in errors. */
+export async function importDefault(file: string, role: string): Promise<unknown> {
+  const path = resolve(file);
+  if (!existsSync(path)) throw new Error(`the ${role} file ${path} does not exist`);
+  const url = pathToFileURL(path).href;
+  try {
+    const typeScript = /\.[cm]?tsx?$/.test(path);
+    const exported = defaultOf(
+      typeScript ? await (await import('tsx/esm/api')).tsImport(url, import.meta.url) : await import(url),
+    );
+    // A module that was compiled to CommonJS arrives wrapped once more.
+    const inner = defaultOf(exported);
+    return typeof inner === 'object' ? inner : exported;
+  } catch (cause) {
+    throw new Error(`the ${role} file ${path} failed to load: ${messageOf(cause)}`, { cause });
+  }
+}
+
+function isActions(value: object): value is Actions {
+  return Object.values(value).every((each) => typeof each === 'function');
+}
+
+export async function loadActions(file: string): Promise<Actions> {
+  const actions = await importDefault(file, 'actions');
+  if (typeof actions !== 'object' || actions === null) {
+    throw new Error(`the actions file ${file} needs a default export that maps names to functions`);
+  }
+  if (isActions(actions)) return actions;
+  const [name] = Object.entries(actions).find(([, value]) => typeof value !== 'function') ?? [];
+  throw new Error(`in the actions file ${file}, \`${name}\` is no function`);
+}

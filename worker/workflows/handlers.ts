@@ -1,0 +1,44 @@
+import { ApplicationFailure, defineQuery, defineSignal, defineUpdate, setHandler } from '@temporalio/workflow';
+import type { Caller, EventRequest } from '../../src/machine/snapshot.js';
+import type { Ledger } from '../../src/protocol/ledger.js';
+import * as names from '../../src/protocol/names.js';
+import type { Command, Reply, StateAnswer, StateQuestion } from '../../src/protocol/payloads.js';
+import { type WfsInstance, wfsInstance, wfsRequest } from '../../src/protocol/wfs.js';
+
+/** Every handler is synchronous, so none holds an Update open, and none is unfinished when a run ends. */
+export function setHandlers(ledger: Ledger, wake: () => void): void {
+  setHandler(
+    defineUpdate<Reply, [Command]>(names.COMMAND_UPDATE),
+    (command) => {
+      wake();
+      return ledger.submit(command, Date.now());
+    },
+    {
+      validator(command) {
+        const refusal = ledger.refusalOf(command, Date.now());
+        if (refusal) throw ApplicationFailure.nonRetryable(refusal.message, refusal.code);
+      },
+    },
+  );
+
+  const enqueue = (request: EventRequest): void => {
+    ledger.enqueue(request, Date.now());
+    wake();
+  };
+  setHandler(defineSignal<[EventRequest]>(names.EVENT_SIGNAL), enqueue);
+  setHandler(defineSignal<[unknown]>(names.WFS_EVENT_SIGNAL), (payload) => enqueue(wfsRequest(payload)));
+
+  setHandler(defineQuery<StateAnswer, [StateQuestion?]>(names.STATE_QUERY), (question) => ({
+    view: ledger.view,
+    outcome: ledger.outcomeOf(question?.ticket),
+  }));
+
+  const wfsState = (caller: Caller): WfsInstance => {
+    const { view, definition } = ledger;
+    return wfsInstance({ id: view.id, definition, taskQueue: view.taskQueue, view }, caller);
+  };
+  setHandler(defineQuery<WfsInstance>(names.WFS_STATE_QUERY), () => wfsState({ roles: 'all' }));
+  setHandler(defineQuery<WfsInstance, [unknown]>(names.WFS_STATE_FOR_QUERY), (roles) =>
+    wfsState({ roles: Array.isArray(roles) ? roles.map(String) : [] }),
+  );
+}

@@ -1,0 +1,4 @@
+// Temporal finds a workflow by the name of its export; see `src/protocol/names.ts`.
+export { fseFinish } from './finish.js';
+export { fseInstance } from './instance.js';
+export { fseRegistry } from './registry.js';

@@ -1,0 +1,95 @@
+import {
+  allHandlersFinished,
+  CancellationScope,
+  CancelledFailure,
+  condition,
+  defineQuery,
+  makeContinueAsNewFunc,
+  setHandler,
+  workflowInfo,
+} from '@temporalio/workflow';
+import { nextGeneration } from '../../src/protocol/generation.js';
+import { Ledger } from '../../src/protocol/ledger.js';
+import { LIMITS } from '../../src/protocol/limits.js';
+import { REMAINS_QUERY } from '../../src/protocol/names.js';
+import type { Carry } from '../../src/protocol/payloads.js';
+import { Effects } from './effects.js';
+import { setHandlers } from './handlers.js';
+import { hooks, takeReset } from './interceptors.js';
+
+/** A worker replays the whole run whenever the instance has left its cache, so runs are kept short. */
+const CONTINUE_AT_EVENTS = 2000;
+/** Temporal ends a run at 51,200 events or 50 MB. Short of that, even a running action is given up and made again. */
+const LAST_RESORT = { events: 30_000, bytes: 35_000_000 };
+
+function shouldContinue(ledger: Ledger, effects: Effects): boolean {
+  const { historyLength, historySize, continueAsNewSuggested, taskQueue } = workflowInfo();
+  const due = historyLength >= CONTINUE_AT_EVENTS || continueAsNewSuggested || taskQueue !== ledger.placement.taskQueue;
+  if (!due || ledger.bytes > LIMITS.carryCeiling) return false;
+  return !effects.callInFlight || historyLength > LAST_RESORT.events || historySize > LAST_RESORT.bytes;
+}
+
+/**
+ * A Query to a terminated run replays all its events, also those that no workflow task ever took up. What that does to
+ * the ledger never happened, so the ledger is kept as it was before each task, and the Query says which task was the last.
+ */
+function keepCheckpoints(ledger: Ledger): () => void {
+  let before: Carry | undefined;
+  let [previousTask, task] = [0, workflowInfo().historyLength];
+  setHandler(defineQuery<Carry, [number]>(REMAINS_QUERY), (lastTask) =>
+    before && (task !== lastTask || task === previousTask) ? before : ledger.toCarry(),
+  );
+  return () => {
+    [previousTask, task] = [task, workflowInfo().historyLength];
+    before = ledger.toCarry();
+  };
+}
+
+/** The interpreter: one workflow type for every definition. */
+export async function fseInstance(carry: Carry): Promise<void> {
+  if (carry.format !== 1) throw new Error(`this instance has format ${carry.format}, from a later fse-gateway`);
+  const ledger = new Ledger(carry, workflowInfo().runId);
+  let awake = true;
+  const wake = (): void => {
+    awake = true;
+  };
+  const noticeReset = (): void => {
+    const reset = takeReset();
+    if (reset === undefined) return;
+    const generation = nextGeneration(Date.now(), reset, ledger.snapshot.generation);
+    ledger.apply({ type: 'reset', generation }, Date.now());
+    wake();
+  };
+  const checkpoint = keepCheckpoints(ledger);
+  hooks.beforeTask = () => {
+    checkpoint();
+    noticeReset();
+  };
+
+  if (ledger.snapshot.revision === 0) ledger.apply({ type: 'start', ...carry.start }, Date.now());
+  noticeReset();
+  setHandlers(ledger, wake);
+
+  let cancelled = false;
+  CancellationScope.current().cancelRequested.catch(() => {
+    cancelled = ledger.snapshot.status === 'RUNNING';
+    ledger.apply({ type: 'terminate', reason: 'cancelled in Temporal' }, Date.now());
+    wake();
+  });
+
+  const effects = new Effects(ledger, wake);
+  await CancellationScope.nonCancellable(async () => {
+    for (;;) {
+      await condition(() => awake && allHandlersFinished());
+      awake = false;
+      ledger.advance(Date.now());
+      const running = ledger.snapshot.status === 'RUNNING';
+      if (!running && ledger.outbox.isEmpty) return;
+      if (running && shouldContinue(ledger, effects)) {
+        await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(ledger.toCarry());
+      }
+      effects.sync();
+    }
+  });
+  if (cancelled) throw new CancelledFailure('cancelled');
+}
