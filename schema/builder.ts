@@ -1,0 +1,13 @@
+import SchemaBuilder from '@pothos/core';
+import type { StringMap } from '../src/machine/snapshot.js';
+import type { Context } from './context.js';
+
+export const builder = new SchemaBuilder<{
+  Context: Context;
+  DefaultFieldNullability: false;
+  Scalars: {
+    ID: { Input: string; Output: string };
+    DateTime: { Input: never; Output: number };
+    StringMap: { Input: StringMap; Output: StringMap };
+  };
+}>({ defaultFieldNullability: false });

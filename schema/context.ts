@@ -1,0 +1,43 @@
+import DataLoader from 'dataloader';
+import type { KeptEntry } from '../src/protocol/view.js';
+import type { Viewer } from '../src/service/access.js';
+import type { StartedInstance } from '../src/service/read/instance.js';
+import type { Lookup, TrailPage } from '../src/service/read/lookups.js';
+import type { Service } from '../src/service/service.js';
+
+export type AccessMode = 'TRUST' | 'TOKEN' | 'CUSTOM';
+
+/** Loaders only batch. A cache would give a later field of a mutation what an earlier one has outdated. */
+function batched<Key, Value>(load: (keys: readonly Key[]) => Promise<Value[]>): DataLoader<Key, Value> {
+  return new DataLoader(load, { cache: false });
+}
+
+/** One request's, or one subscription event's. Its loaders are made when first used. */
+export class Context {
+  #residents: DataLoader<Lookup, StartedInstance[]> | undefined;
+  #trails: DataLoader<TrailPage, KeptEntry[]> | undefined;
+  #stateCounts: DataLoader<string, Map<string, number>> | undefined;
+
+  constructor(
+    readonly service: Service,
+    readonly viewer: Viewer,
+    readonly mode: AccessMode,
+    /** A cursor that the transport carried. It overrides `after`, which a client that reconnects sends unchanged. */
+    readonly resumeAfter?: string | undefined,
+  ) {}
+
+  get residents(): DataLoader<Lookup, StartedInstance[]> {
+    this.#residents ??= batched((lookups) => this.service.lookups.residents(lookups));
+    return this.#residents;
+  }
+
+  get trails(): DataLoader<TrailPage, KeptEntry[]> {
+    this.#trails ??= batched((pages) => this.service.lookups.trails(pages));
+    return this.#trails;
+  }
+
+  get stateCounts(): DataLoader<string, Map<string, number>> {
+    this.#stateCounts ??= batched((names) => this.service.lists.stateCounts(this.viewer, names));
+    return this.#stateCounts;
+  }
+}

@@ -1,0 +1,18 @@
+import { contextKeysOf, targetsOf } from '../src/language/graph.js';
+import { namedFields } from './named-fields.js';
+import { EventRef } from './refs.js';
+
+EventRef.implement({
+  description: 'An event that a state takes.',
+  fields: (t) => ({
+    ...namedFields(t, ({ handler }) => handler, 'the roles that may send it'),
+    targets: t.stringList({
+      description: 'The states that its `goto`s name, in source order.',
+      resolve: ({ handler }) => targetsOf(handler),
+    }),
+    contextKeys: t.stringList({
+      description: 'The context keys that it may read, in the `initialize` lists that it leads to as well.',
+      resolve: ({ definition, handler }) => contextKeysOf(definition, handler),
+    }),
+  }),
+});

@@ -1,0 +1,17 @@
+import './scalars.js';
+import './workflow-type.js';
+import './state.js';
+import './event.js';
+import './business-object.js';
+import './query.js';
+import './mutation.js';
+import './subscription.js';
+import type { GraphQLSchema } from 'graphql';
+import { builder } from './builder.js';
+
+let schema: GraphQLSchema | undefined;
+
+export function getSchema(): GraphQLSchema {
+  schema ??= builder.toSchema();
+  return schema;
+}

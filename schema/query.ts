@@ -1,0 +1,77 @@
+import { LIMITS } from '../src/protocol/limits.js';
+import { overLimit, readId, readKey, readOption, readType } from '../src/service/input.js';
+import { builder } from './builder.js';
+import { InstanceConnectionRef, InstanceFilterInput } from './instance-connection.js';
+import { OPTION_HELP, objectArguments, readObject, typeArguments } from './object-arguments.js';
+import { BusinessObjectRef, InstanceRef, WorkflowTypeRef } from './refs.js';
+import { ViewerRef } from './viewer.js';
+
+builder.queryType({
+  description: 'Reads come from Redis and need no worker. What your roles may not see is left out, or null.',
+  fields: (t) => ({
+    businessObject: t.field({
+      type: BusinessObjectRef,
+      description: 'One business object with all its workflows. Any key will do: nothing has to be created first.',
+      args: objectArguments,
+      resolve: (_, args) => readObject(args),
+    }),
+    businessObjects: t.field({
+      type: [BusinessObjectRef],
+      description: 'Several business objects of one type, in the order of their keys, for the cost of one.',
+      args: { ...typeArguments, keys: t.arg.stringList({ required: true, description: 'Up to 1,000 keys.' }) },
+      resolve(_, args) {
+        if (args.keys.length > LIMITS.keys) throw overLimit('`keys`', '1,000 keys');
+        const [type, option] = [readType(args.type), readOption(args.option)];
+        return args.keys.map((key) => ({ type, key: readKey(key), option }));
+      },
+    }),
+    instance: t.field({
+      type: InstanceRef,
+      nullable: true,
+      description: 'One instance, started or not. Null where no workflow of that name fits the type.',
+      args: { id: t.arg.id({ required: true, description: '`workflow.type.key`' }) },
+      async resolve(_, { id }, context) {
+        const address = readId(id);
+        const [resident] = await context.residents.load(address);
+        return context.service.lookups.instanceFor(context.viewer, address, resident);
+      },
+    }),
+    instances: t.field({
+      type: InstanceConnectionRef,
+      description: 'Started instances, the most recently started first.',
+      args: {
+        filter: t.arg({ type: InstanceFilterInput, description: 'Which ones.' }),
+        first: t.arg.int({ defaultValue: 50, description: "The page's size, up to 500." }),
+        after: t.arg.string({ description: 'The `endCursor` of the page before.' }),
+      },
+      resolve: (_, { filter, first, after }, { service, viewer }) =>
+        service.lists.page(viewer, filter ?? {}, first ?? 50, after),
+    }),
+    workflowTypes: t.field({
+      type: [WorkflowTypeRef],
+      description: 'The highest version of each workflow, by name.',
+      args: {
+        businessObjectType: t.arg.string({ description: 'Keeps only the workflows that fit this type.' }),
+        option: t.arg.string({ description: OPTION_HELP }),
+      },
+      resolve: (_, { businessObjectType: type, option }, { service, viewer }) =>
+        service.catalog.visible(viewer, type == null ? undefined : readType(type), readOption(option)),
+    }),
+    workflowType: t.field({
+      type: WorkflowTypeRef,
+      nullable: true,
+      description: 'One workflow that a worker serves.',
+      args: {
+        name: t.arg.string({ required: true, description: "The workflow's name." }),
+        version: t.arg.string({ description: 'The highest, unless given.' }),
+      },
+      resolve: (_, { name, version }, { service, viewer }) =>
+        service.catalog.find(viewer, name.normalize('NFC'), version?.normalize('NFC')),
+    }),
+    feedCursor: t.string({
+      description: 'Where the feed stands now. Read it, then query, then subscribe `after` it, and you miss nothing.',
+      resolve: (_, __, { service }) => service.feedCursor(),
+    }),
+    viewer: t.field({ type: ViewerRef, description: 'Who you are.', resolve: (_, __, context) => context }),
+  }),
+});

@@ -1,0 +1,47 @@
+import { canEnd, predecessorsOf } from '../src/language/graph.js';
+import { stateNode } from '../src/language/outline.js';
+import { builder } from './builder.js';
+import { namedFields } from './named-fields.js';
+import { EventRef, StateRef, type StateSource } from './refs.js';
+
+const PredecessorRef = builder.objectRef<{ source: StateSource; events: string[] }>('Predecessor').implement({
+  description: 'A state from which a `goto` leads to another.',
+  fields: (t) => ({
+    source: t.expose('source', { type: StateRef, description: 'The state that declares the `goto`.' }),
+    events: t.exposeStringList('events', {
+      description: 'The events that hold one, with `*timer*` for a timer and `*initialize*` for `initialize`.',
+    }),
+  }),
+});
+
+StateRef.implement({
+  description: 'A state of a workflow.',
+  fields: (t) => ({
+    ...namedFields(t, ({ node }) => node.state, 'the roles that may send the events declared in it or below it'),
+    parent: t.field({
+      type: StateRef,
+      nullable: true,
+      description: 'The state around it.',
+      resolve: ({ definition, node }) => node.parent && { definition, node: node.parent },
+    }),
+    canEnd: t.boolean({
+      description: 'Whether one of its own lists holds a `terminate`.',
+      resolve: ({ node }) => canEnd(node.state),
+    }),
+    events: t.field({
+      type: [EventRef],
+      description:
+        'Every event that is available here, its own first and then the inherited ones, whatever your roles.',
+      resolve: ({ definition, node }) => Array.from(node.events.values(), ({ handler }) => ({ definition, handler })),
+    }),
+    predecessors: t.field({
+      type: [PredecessorRef],
+      description: 'The states that lead here, by name. An inherited event counts only for the state that declares it.',
+      resolve: ({ definition, node }) =>
+        predecessorsOf(definition, node.name).map(({ source, events }) => ({
+          source: { definition, node: stateNode(definition, source) },
+          events,
+        })),
+    }),
+  }),
+});

@@ -1,0 +1,44 @@
+import { readOption } from '../src/service/input.js';
+import type { Delivery } from '../src/service/live/feed-reader.js';
+import type { ObjectState } from '../src/service/live/object-watch.js';
+import { builder } from './builder.js';
+import { objectArguments, readObject } from './object-arguments.js';
+import { BusinessObjectRef, TransitionRef } from './refs.js';
+import { TransitionKindEnum } from './transition.js';
+
+const TransitionFilterInput = builder.inputType('TransitionFilter', {
+  description: 'A transition must meet every condition that is given.',
+  fields: (t) => ({
+    id: t.id({ description: 'Its instance.' }),
+    workflow: t.string({ description: "Its workflow's name, without a version." }),
+    businessObjectType: t.string({ description: "Its business object's type." }),
+    businessObjectKey: t.string({ description: "Its business object's key." }),
+    to: t.string({ description: 'The state after it.' }),
+    kinds: t.field({ type: [TransitionKindEnum], description: 'One of these kinds.' }),
+  }),
+});
+
+builder.subscriptionType({
+  description: 'Over graphql-ws or server-sent events. Both end with CURSOR_EXPIRED where Redis has lost data.',
+  fields: (t) => ({
+    transitions: t.field({
+      type: TransitionRef,
+      description: 'Each transition once, and those of one instance in order.',
+      args: {
+        filter: t.arg({ type: TransitionFilterInput, description: 'Which ones.' }),
+        after: t.arg.string({ description: 'A cursor to resume from. Without one, the feed begins now.' }),
+      },
+      subscribe: (_, { filter, after }, { service, viewer, resumeAfter }) =>
+        service.transitions(viewer, filter ?? {}, resumeAfter ?? after),
+      resolve: (delivery: Delivery) => delivery,
+    }),
+    businessObject: t.field({
+      type: BusinessObjectRef,
+      description:
+        'The object as it is now, and again after each change. In a burst, values are skipped, but never the last.',
+      args: objectArguments,
+      subscribe: (_, args, { service, viewer }) => service.objects.open(viewer, readObject(args)),
+      resolve: (state: ObjectState, { option }) => ({ ...state, option: readOption(option) }),
+    }),
+  }),
+});

@@ -1,0 +1,72 @@
+import { toMermaid } from '../src/language/diagram.js';
+import { contextKeysOf } from '../src/language/graph.js';
+import { outlineOf } from '../src/language/outline.js';
+import { versionedName } from '../src/language/version.js';
+import { maySee } from '../src/machine/admission.js';
+import { optionsOf } from '../src/service/read/catalog.js';
+import { builder } from './builder.js';
+import { namedFields } from './named-fields.js';
+import { StateRef, WorkflowTypeRef } from './refs.js';
+
+const StateCountRef = builder.objectRef<{ state: string; count: number }>('StateCount').implement({
+  description: 'How many instances are running in one state.',
+  fields: (t) => ({
+    state: t.exposeString('state', { description: "The state's name." }),
+    count: t.exposeInt('count', { description: 'Those in this very state, not in the states below it.' }),
+  }),
+});
+
+WorkflowTypeRef.implement({
+  description: 'One definition of a workflow: the content of one `.fse` file at one time.',
+  fields: (t) => ({
+    id: t.id({
+      description: 'Differs for each definition, so it changes with every edit of the file.',
+      resolve: ({ definition }) => `${versionedName(definition)}#${definition.hash}`,
+    }),
+    ...namedFields(t, ({ definition }) => definition, 'the roles that may see the workflow'),
+    version: t.string({
+      nullable: true,
+      description: 'The version that the file declares.',
+      resolve: ({ definition }) => definition.version,
+    }),
+    versions: t.field({
+      type: [WorkflowTypeRef],
+      description: 'The definitions of this name that an instance can start on or migrate to now, highest first.',
+      resolve: ({ definition }, _, { service, viewer }) =>
+        service.catalog.versionsOf(definition.name).filter((offer) => maySee(offer.definition, viewer)),
+    }),
+    businessObjectTypes: t.stringList({
+      description: 'The values of `bo` in its option. With none, it fits every type.',
+      resolve: ({ definition }) => [...(optionsOf(definition).get('bo') ?? [])],
+    }),
+    contextKeys: t.stringList({
+      description: 'The context keys that a start may read before the instance first rests.',
+      resolve: ({ definition }) =>
+        contextKeysOf(
+          definition,
+          definition.states[0]?.handlers.find(({ kind }) => kind === 'initialize'),
+        ),
+    }),
+    taskQueue: t.exposeString('taskQueue', { description: 'The Temporal task queue of the workers that run it.' }),
+    states: t.field({
+      type: [StateRef],
+      description: 'All states, sub-states included, in source order. An instance starts in the first.',
+      resolve: ({ definition }) => Array.from(outlineOf(definition).values(), (node) => ({ definition, node })),
+    }),
+    source: t.string({ description: "The file's text.", resolve: ({ definition }) => definition.source }),
+    mermaid: t.string({
+      description: 'A Mermaid state diagram of it.',
+      resolve: ({ definition }) => toMermaid(definition),
+    }),
+    stateCounts: t.field({
+      type: [StateCountRef],
+      description:
+        'Running instances by state, over all versions. Each of its own states is listed, in source order; then those of other versions that hold an instance.',
+      async resolve({ definition }, _, context) {
+        const counts = await context.stateCounts.load(definition.name);
+        const states = new Set([...outlineOf(definition).keys(), ...[...counts.keys()].sort()]);
+        return Array.from(states, (state) => ({ state, count: counts.get(state) ?? 0 }));
+      },
+    }),
+  }),
+});

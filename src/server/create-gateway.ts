@@ -1,0 +1,140 @@
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { Client } from '@temporalio/client';
+import type { Redis } from 'ioredis';
+import { FseError } from '../protocol/errors.js';
+import type { Logger } from '../protocol/log.js';
+import { Service } from '../service/service.js';
+import { within } from '../support/time.js';
+import { createLogger } from '../telemetry/logger.js';
+import { type AccessOptions, Doorman } from './access/doorman.js';
+import { consoleRouter } from './console-routes.js';
+import { publicError } from './graphql/errors.js';
+import { EventStreams } from './graphql/event-streams.js';
+import { Executor } from './graphql/executor.js';
+import { graphqlRoute } from './graphql/http-route.js';
+import { socketProtocol } from './graphql/socket-protocol.js';
+import { Sockets } from './graphql/sockets.js';
+import { HTTP_STATUS, type Route, sendJson, sendText, urlOf } from './http.js';
+import { InFlight } from './in-flight.js';
+import { Metrics } from './metrics.js';
+import { healthRoute, metricsRoute, readinessRoute } from './monitoring-routes.js';
+import { wfsRoutes } from './wfs-routes.js';
+
+export interface GatewayOptions extends AccessOptions {
+  /** Gives the namespace and the payload codecs too. */
+  client: Client;
+  /** Only its settings are used: the gateway opens two connections of its own. */
+  redis: Redis;
+  /** With false, neither the console nor GraphiQL is served. */
+  console?: boolean | undefined;
+  /** Milliseconds between pings. A peer that misses one is closed. */
+  pingInterval?: number | undefined;
+  /** The gateway is not ready before this resolves. Give it the `ready` of a worker in the same process. */
+  waitFor?: Promise<unknown> | undefined;
+  logger?: Logger | undefined;
+}
+
+/** Fits `node:http` and Express. A request that is not for it goes to `next`, or else gets 404. */
+export type Handler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+
+export interface Gateway {
+  /** Serves every route, relative to where it is mounted. */
+  readonly handler: Handler;
+  /** The same singly. `graphql` and `metrics` answer at any path; the others keep their paths. */
+  readonly handlers: Readonly<Record<'graphql' | 'wfs' | 'health' | 'metrics' | 'console', Handler>>;
+  /** Serves graphql-ws on a server, at `/graphql` unless a path is given. */
+  attach(server: Server, options?: { path?: string }): void;
+  /** Resolves when requests can be served. */
+  readonly ready: Promise<void>;
+  /** Lets requests in flight finish, and closes sockets and streams. It leaves the host's connections open. */
+  close(): Promise<void>;
+}
+
+type Router = (request: IncomingMessage, url: URL) => Route | undefined;
+
+const PING_MS = 12_000;
+const FINISH_MS = 20_000;
+
+export function createGateway(options: GatewayOptions): Gateway {
+  const { logger: log = createLogger() } = options;
+  const doorman = new Doorman(options);
+  const service = new Service(options.client, options.redis, log);
+  const metrics = new Metrics(service);
+  const executor = new Executor(service, doorman.mode, metrics);
+  const inFlight = new InFlight();
+  const streams = new EventStreams(executor);
+  const sockets = new Sockets(socketProtocol(executor, doorman, inFlight), doorman, log);
+  const beats = setInterval(() => {
+    sockets.beat();
+    streams.beat();
+  }, options.pingInterval ?? PING_MS).unref();
+
+  let started = false;
+  let closing: Promise<void> | undefined;
+  const ready = Promise.resolve(options.waitFor).then(async () => {
+    await service.ready();
+    started = true;
+  });
+
+  const mount =
+    (...routers: Router[]): Handler =>
+    (request, response, next = () => sendText(response, 404, 'not found; the API is at /graphql')) => {
+      const url = urlOf(request);
+      const route = routers.reduce<Route | undefined>((found, router) => found ?? router(request, url), undefined);
+      if (!route) return next();
+      if (doorman.sites.answerCors(request, response)) return;
+      if (closing) {
+        response.setHeader('connection', 'close');
+        const error = publicError(new FseError('UNAVAILABLE', 'the gateway is shutting down; nothing was done'), log);
+        return sendJson(response, 503, { errors: [error] });
+      }
+      void inFlight.track(route(request, response, url)).catch((error) => {
+        const { message } = publicError(error, log);
+        if (response.headersSent) response.destroy();
+        else sendText(response, error instanceof FseError ? HTTP_STATUS[error.code] : 500, message);
+      });
+    };
+  const byPath =
+    (routes: Iterable<[string, Route]>, table = new Map(routes)): Router =>
+    (_, url) =>
+      table.get(url.pathname);
+
+  const graphql = graphqlRoute(executor, doorman, streams);
+  const scrape = metricsRoute(metrics, doorman);
+  const pages: Router = options.console === false ? () => undefined : consoleRouter();
+  const wfs = byPath(wfsRoutes(service, doorman, metrics));
+  const health = byPath([
+    ['/healthz', healthRoute],
+    ['/readyz', readinessRoute(service, () => started)],
+  ]);
+  const api = byPath([
+    ['/graphql', graphql],
+    ['/metrics', scrape],
+  ]);
+
+  const close = async (): Promise<void> => {
+    clearInterval(beats);
+    sockets.detach();
+    await within(FINISH_MS, inFlight.finished());
+    // graphql-ws sends the last results a few promises later.
+    await new Promise(setImmediate);
+    streams.close();
+    await Promise.all([sockets.close(), service.close()]);
+  };
+  return {
+    handler: mount(pages, api, wfs, health),
+    handlers: {
+      graphql: mount(() => graphql),
+      wfs: mount(wfs),
+      health: mount(health),
+      metrics: mount(() => scrape),
+      console: mount(pages),
+    },
+    attach: (server, { path = '/graphql' } = {}) => sockets.attach(server, path),
+    ready,
+    close() {
+      closing ??= close();
+      return closing;
+    },
+  };
+}

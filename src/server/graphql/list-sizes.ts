@@ -1,0 +1,29 @@
+import { outlineOf } from '../../language/outline.js';
+import { type Catalog, type Offer, optionsOf } from '../../service/read/catalog.js';
+import type { ListSizes } from './cost.js';
+
+/** Instances may run on definitions that the catalog no longer has, so no list counts as shorter than this. */
+const FLOOR = 2;
+
+function summarize(lengths: number[]): { usual: number; most: number } {
+  const mean = lengths.reduce((sum, length) => sum + length, 0) / (lengths.length || 1);
+  return { usual: Math.max(FLOOR, mean), most: lengths.reduce((most, length) => Math.max(most, length), 2 * FLOOR) };
+}
+
+const measured = new WeakMap<readonly Offer[], ListSizes>();
+
+export function listSizesOf(catalog: Catalog): ListSizes {
+  const { latest } = catalog;
+  const known = measured.get(latest);
+  if (known) return known;
+  const types = new Set(['', ...latest.flatMap(({ definition }) => optionsOf(definition).get('bo') ?? [])]);
+  const outlines = latest.map(({ definition }) => [...outlineOf(definition).values()]);
+  const sizes = {
+    workflowTypes: summarize([latest.length]),
+    workflows: summarize([...types].map((type) => catalog.forType(type).length).filter(Boolean)),
+    states: summarize(outlines.map((nodes) => nodes.length)),
+    events: summarize(outlines.flat().map((node) => node.events.size)),
+  };
+  measured.set(latest, sizes);
+  return sizes;
+}

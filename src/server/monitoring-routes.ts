@@ -1,0 +1,27 @@
+import { requireOperator } from '../service/access.js';
+import type { Service } from '../service/service.js';
+import type { Doorman } from './access/doorman.js';
+import { type Route, send, sendJson, sendText } from './http.js';
+import type { Metrics } from './metrics.js';
+
+export const healthRoute: Route = async (_, response) => sendText(response, 200, 'ok');
+
+const PROBE_MS = 500;
+
+/** With one of its two servers a gateway still serves much, and taking every gateway out would end that too. */
+export function readinessRoute(service: Service, isServing: () => boolean): Route {
+  return async (_, response) => {
+    const temporal = (await service.temporalIsUp(PROBE_MS)) ? 'up' : 'down';
+    const redis = service.monitor.status?.state ?? 'down';
+    const ready = isServing() && (temporal === 'up' || redis !== 'down');
+    sendJson(response, ready ? 200 : 503, { ready, temporal, redis });
+  };
+}
+
+/** Its counts cover every workflow, so it is for operators. */
+export function metricsRoute({ registry }: Metrics, doorman: Doorman): Route {
+  return async (request, response) => {
+    requireOperator((await doorman.admit(request)).viewer, '/metrics');
+    send(response, 200, { 'content-type': registry.contentType }, await registry.metrics());
+  };
+}

@@ -1,0 +1,147 @@
+import { isUnavailable } from '../../protocol/errors.js';
+import { type FeedEntry, formatCursor, type Place } from '../../store/feed.js';
+import { Bell, Loop, pause } from '../../support/time.js';
+import type { Backends } from '../backends.js';
+import type { StartedInstance } from '../read/instance.js';
+import type { Lookups } from '../read/lookups.js';
+
+/** A transition as subscribers get it. All of them get the same object, so that work on it can be shared. */
+export interface Delivery extends FeedEntry {
+  cursor: string;
+  instance: StartedInstance;
+}
+
+export interface FeedListener {
+  deliver(delivery: Delivery): void;
+  /** The reader is about to skip entries: they were trimmed away, or (`lost`) Redis lost its data. */
+  interrupt(lost: boolean): void;
+}
+
+export const topic = {
+  all: '',
+  id: (id: string): string => `i${id}`,
+  key: (key: string): string => `k${key}`,
+  workflow: (name: string): string => `w${name}`,
+  type: (type: string): string => `t${type}`,
+  to: (state: string): string => `s${state}`,
+  kind: (kind: string): string => `c${kind}`,
+};
+
+function topicsOf({ instance, entry }: Delivery): string[] {
+  const { id, key, type, definition } = instance;
+  const { to, kind } = entry;
+  return [
+    topic.id(id),
+    topic.key(key),
+    topic.workflow(definition.name),
+    topic.type(type),
+    topic.to(to),
+    topic.kind(kind),
+    topic.all,
+  ];
+}
+
+const RETRY_MS = 50;
+
+/** A gateway's one reader of the feed. It finds listeners by topic, so a transition costs nothing for those it does not concern. */
+export class FeedReader {
+  /** The last entry delivered. */
+  place: Place | undefined;
+  /** False while Redis is down, or not yet known to have kept its data. */
+  live = false;
+  /** How long after it was made the last transition was delivered, in milliseconds. */
+  delay = 0;
+  readonly aligned = new Bell();
+  readonly #topics = new Map<string, Set<FeedListener>>();
+  readonly #loop: Loop;
+  #job = '';
+
+  constructor(
+    private readonly backends: Backends,
+    private readonly lookups: Lookups,
+  ) {
+    this.#loop = new Loop(RETRY_MS, (signal) =>
+      this.#follow(signal).catch(async (error) => {
+        this.live = false;
+        if (isUnavailable(error)) return;
+        backends.log.error({ err: error }, 'could not read the feed');
+        await pause(1000, signal);
+      }),
+    );
+  }
+
+  /** Returns what ends the listening. */
+  listen(names: readonly string[], listener: FeedListener): () => void {
+    for (const name of names) this.#topics.set(name, (this.#topics.get(name) ?? new Set()).add(listener));
+    return () => {
+      for (const name of names) {
+        const listeners = this.#topics.get(name);
+        if (listeners?.delete(listener) && listeners.size === 0) this.#topics.delete(name);
+      }
+    };
+  }
+
+  get listenerCount(): number {
+    let count = 0;
+    for (const listeners of this.#topics.values()) count += listeners.size;
+    return count;
+  }
+
+  async range(after: Place, until: number): Promise<Delivery[]> {
+    return this.#prepare(after.epoch, await this.backends.store.feed.range(after, until));
+  }
+
+  stop(): Promise<void> {
+    return this.#loop.stop();
+  }
+
+  async #prepare(epoch: string, entries: FeedEntry[]): Promise<Delivery[]> {
+    const instances = await this.lookups.withDefinitions(entries.map(({ view }) => view));
+    return entries.flatMap((entry, index) => {
+      const instance = instances[index];
+      return instance ? [{ ...entry, cursor: formatCursor({ epoch, position: entry.position }), instance }] : [];
+    });
+  }
+
+  async #follow(signal: AbortSignal): Promise<void> {
+    let place = await this.#align();
+    while (place && !signal.aborted) {
+      const entries = await this.backends.store.feed.follow(place);
+      for (const delivery of await this.#prepare(place.epoch, entries)) {
+        if (delivery.position !== place.position + 1) this.#interrupt(false);
+        place.position = delivery.position;
+        this.delay = Math.max(0, Date.now() - delivery.entry.at);
+        for (const name of topicsOf(delivery)) {
+          for (const listener of this.#topics.get(name) ?? []) listener.deliver(delivery);
+        }
+      }
+      if (entries.length === 0) place = await this.#align();
+    }
+  }
+
+  /** Where to read on, or undefined while that is not known. */
+  async #align(): Promise<Place | undefined> {
+    const { store } = this.backends;
+    const status = await store.status();
+    this.place ??= { epoch: status.epoch, position: status.head };
+    const restarted = this.#job !== '' && this.#job !== status.job;
+    if (this.place.epoch !== status.epoch) {
+      this.#interrupt(true);
+      this.place = { epoch: status.epoch, position: 0 };
+    } else if (this.place.position > (restarted ? status.survived : status.head)) {
+      // This process has delivered what Redis no longer has.
+      await store.upkeep.declareLoss(status);
+      return this.#align();
+    }
+    this.#job = status.job;
+    this.live = status.state !== 'checking';
+    this.aligned.ring();
+    return this.live ? this.place : undefined;
+  }
+
+  #interrupt(lost: boolean): void {
+    for (const listener of new Set([...this.#topics.values()].flatMap((listeners) => [...listeners]))) {
+      listener.interrupt(lost);
+    }
+  }
+}

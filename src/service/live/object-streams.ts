@@ -1,0 +1,76 @@
+import type { Caller } from '../../machine/snapshot.js';
+import type { Catalog } from '../read/catalog.js';
+import type { BusinessObject, Lookups } from '../read/lookups.js';
+import type { FeedReader } from './feed-reader.js';
+import { type ObjectState, ObjectWatch } from './object-watch.js';
+import { Stream } from './stream.js';
+
+/** Gives the latest state whenever what the caller may see of it has changed. A slow consumer skips states. */
+class ObjectStream extends Stream<ObjectState> {
+  readonly #firstRead: number;
+  readonly #notify = (): void => this.wake();
+  #seen: { state: ObjectState; summary: string } | undefined;
+
+  constructor(
+    private readonly watch: ObjectWatch,
+    private readonly summarize: (state: ObjectState) => string,
+    private readonly onRelease: () => void,
+  ) {
+    super();
+    watch.subscribers.add(this.#notify);
+    this.#firstRead = watch.readsBegun + 1;
+    watch.read();
+  }
+
+  protected take(): ObjectState | undefined {
+    const { state, failure, readsEnded } = this.watch;
+    if (failure) throw failure;
+    if (readsEnded < this.#firstRead || state === this.#seen?.state) return undefined;
+    const before = this.#seen?.summary;
+    this.#seen = { state, summary: this.summarize(state) };
+    return this.#seen.summary === before ? undefined : state;
+  }
+
+  protected fill(): Promise<void> {
+    return this.sleep();
+  }
+
+  protected release(): void {
+    this.watch.subscribers.delete(this.#notify);
+    this.onRelease();
+  }
+}
+
+/** The business objects that someone subscribes to, each watched once. */
+export class ObjectStreams {
+  readonly #watches = new Map<string, ObjectWatch>();
+
+  constructor(
+    private readonly reader: FeedReader,
+    private readonly lookups: Lookups,
+    private readonly catalog: Catalog,
+  ) {
+    catalog.listeners.add(() => {
+      for (const watch of this.#watches.values()) watch.merge([]);
+    });
+  }
+
+  open(caller: Caller, object: BusinessObject): Stream<ObjectState> {
+    const name = `${object.type}.${object.key}`;
+    const known = this.#watches.get(name);
+    const watch = known && !known.failure ? known : new ObjectWatch(this.reader, this.lookups, object.type, object.key);
+    this.#watches.set(name, watch);
+    const summarize = ({ residents }: ObjectState): string => {
+      const types = this.catalog.visible(caller, object.type, object.option).map(({ definition }) => definition.hash);
+      const instances = this.lookups
+        .workflowsOf(caller, object, residents)
+        .map(({ definition, view }) => `${definition.hash} ${view?.generation} ${view?.revision} ${view?.status}`);
+      return [...types, ...instances].join();
+    };
+    return new ObjectStream(watch, summarize, () => {
+      if (watch.subscribers.size > 0) return;
+      watch.stop();
+      if (this.#watches.get(name) === watch) this.#watches.delete(name);
+    });
+  }
+}

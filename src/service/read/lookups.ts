@@ -1,0 +1,122 @@
+import type { Options } from '../../language/option.js';
+import { maySee } from '../../machine/admission.js';
+import { formatId } from '../../machine/instance-id.js';
+import type { Caller } from '../../machine/snapshot.js';
+import { FseError, unlessUnavailable } from '../../protocol/errors.js';
+import type { KeptEntry, View } from '../../protocol/view.js';
+import type { Lookup, TrailPage } from '../../store/views.js';
+import type { Backends } from '../backends.js';
+import type { Address } from '../input.js';
+import { byName, type Catalog, fits } from './catalog.js';
+import type { DefinitionCache } from './definition-cache.js';
+import { Fallback } from './fallback.js';
+import { type Instance, notStarted, type StartedInstance, started } from './instance.js';
+
+export type { Lookup, TrailPage };
+
+export interface BusinessObject {
+  type: string;
+  key: string;
+  option?: Options | undefined;
+}
+
+/** Finds instances by id or business object. While the store is whole, that takes one round trip and no Temporal call. */
+export class Lookups {
+  readonly #fallback: Fallback;
+
+  constructor(
+    private readonly backends: Backends,
+    private readonly catalog: Catalog,
+    private readonly definitions: DefinitionCache,
+  ) {
+    this.#fallback = new Fallback(backends.client);
+  }
+
+  /** The started instances of each lookup, before any role check. */
+  async residents(lookups: readonly Lookup[]): Promise<StartedInstance[][]> {
+    const stored = await this.backends.store.views.read(lookups).catch(unlessUnavailable);
+    const views = stored?.whole
+      ? stored.views
+      : await Promise.all(lookups.map((lookup, index) => this.#complete(lookup, stored?.views[index] ?? [])));
+    const instances = await this.withDefinitions(views.flat());
+    let next = 0;
+    return views.map(({ length }) => {
+      next += length;
+      return instances.slice(next - length, next);
+    });
+  }
+
+  async resident(address: Address): Promise<StartedInstance | undefined> {
+    return (await this.residents([address]))[0]?.[0];
+  }
+
+  /** What Redis alone says. Undefined where it cannot tell, and null where the instance was never started. */
+  async stored(address: Address): Promise<StartedInstance | null | undefined> {
+    const found = await this.backends.store.views.read([address]).catch(unlessUnavailable);
+    if (!found?.whole) return undefined;
+    const view = found.views[0]?.[0];
+    return view ? this.withDefinition(view) : null;
+  }
+
+  trails(pages: readonly TrailPage[]): Promise<KeptEntry[][]> {
+    return this.backends.store.views.trails(pages);
+  }
+
+  async withDefinition(view: View): Promise<StartedInstance> {
+    return started(view, this.definitions.peek(view.definition) ?? (await this.definitions.of(view)));
+  }
+
+  async withDefinitions(views: readonly View[]): Promise<StartedInstance[]> {
+    const instances: StartedInstance[] = [];
+    for (const view of views) {
+      const definition = this.definitions.peek(view.definition);
+      if (definition) instances.push(started(view, definition));
+      else {
+        await this.definitions.load(views.map((each) => each.definition)).catch(unlessUnavailable);
+        instances.push(await this.withDefinition(view));
+      }
+    }
+    return instances;
+  }
+
+  /** What the caller gets for an id, given its started instance if there is one. */
+  instanceFor(caller: Caller, { workflow, type, key }: Address, resident: Instance | undefined): Instance | null {
+    if (resident) return maySee(resident.definition, caller) ? resident : null;
+    const offer = this.catalog.find(caller, workflow, undefined);
+    return offer && fits(offer.definition, type) ? notStarted(offer, type, key) : null;
+  }
+
+  /** One instance for each workflow that fits, started or not, and the running ones whose file is gone. */
+  workflowsOf(
+    caller: Caller,
+    { type, key, option }: BusinessObject,
+    residents: readonly StartedInstance[],
+  ): Instance[] {
+    const instances: Instance[] = residents.filter(({ definition, view }) => {
+      const offered = view.status === 'RUNNING' || this.catalog.versionsOf(definition.name).length > 0;
+      return offered && maySee(definition, caller) && fits(definition, undefined, option);
+    });
+    const taken = new Set(residents.map(({ definition }) => definition.name));
+    for (const offer of this.catalog.visible(caller, type, option)) {
+      if (!taken.has(offer.definition.name)) instances.push(notStarted(offer, type, key));
+    }
+    return instances.sort(byName);
+  }
+
+  /** Asks Temporal for each instance that the lookup could have and that Redis did not give. */
+  async #complete({ type, key, workflow }: Lookup, stored: View[]): Promise<View[]> {
+    const ids = (workflow === undefined ? this.#namesFor(type) : [workflow])
+      .map((name) => formatId({ workflow: name, type, key }))
+      .filter((id) => !stored.some((view) => view.id === id));
+    const found = await Promise.all(ids.map((id) => this.#fallback.view(id)));
+    return [...stored, ...found.filter((view) => view !== undefined)];
+  }
+
+  #namesFor(type: string): string[] {
+    if (this.catalog.revision === 0) {
+      throw new FseError('UNAVAILABLE', 'the workflows are not known until Redis answers and a worker has registered');
+    }
+    const known = [...this.catalog.forType(type).map(({ definition }) => definition), ...this.definitions.all()];
+    return [...new Set(known.filter((definition) => fits(definition, type)).map(({ name }) => name))];
+  }
+}

@@ -1,0 +1,89 @@
+import type { Client } from '@temporalio/client';
+import type { Redis } from 'ioredis';
+import type { Caller } from '../machine/snapshot.js';
+import type { Logger } from '../protocol/log.js';
+import { formatCursor } from '../store/feed.js';
+import { Store } from '../store/store.js';
+import { within } from '../support/time.js';
+import { callTemporal } from '../temporal/calls.js';
+import type { Backends } from './backends.js';
+import type { Maybe } from './input.js';
+import { FeedReader } from './live/feed-reader.js';
+import { ObjectStreams } from './live/object-streams.js';
+import { type TransitionFilter, TransitionStream } from './live/transition-stream.js';
+import { Monitor } from './monitor.js';
+import { Catalog } from './read/catalog.js';
+import { DefinitionCache } from './read/definition-cache.js';
+import { Lists } from './read/lists.js';
+import { Lookups } from './read/lookups.js';
+import { Reconciler } from './repair/reconciler.js';
+import { Operations } from './write/operations.js';
+import { Sender } from './write/sender.js';
+import { Signals } from './write/signals.js';
+import { Starts } from './write/starts.js';
+
+/** A long rebuild must not keep a gateway from serving what it can. */
+const WAIT_FOR_REBUILD_MS = 10_000;
+
+/** The operations, each with its role check, that GraphQL, the wfs routes and the commands share. */
+export class Service {
+  readonly backends: Backends;
+  readonly catalog: Catalog;
+  readonly monitor: Monitor;
+  readonly lookups: Lookups;
+  readonly lists: Lists;
+  readonly feed: FeedReader;
+  readonly objects: ObjectStreams;
+  readonly starts: Starts;
+  readonly signals: Signals;
+  readonly operations: Operations;
+  readonly #reconciler: Reconciler;
+  #closed = false;
+
+  constructor(client: Client, redis: Redis, log: Logger) {
+    const store = new Store(redis, client.options.namespace, log);
+    const backends = { client, store, log };
+    const definitions = new DefinitionCache(backends);
+    this.backends = backends;
+    this.catalog = new Catalog(store, definitions);
+    this.monitor = new Monitor(backends, this.catalog);
+    this.lookups = new Lookups(backends, this.catalog, definitions);
+    this.lists = new Lists(store, definitions, this.lookups);
+    this.feed = new FeedReader(backends, this.lookups);
+    this.objects = new ObjectStreams(this.feed, this.lookups, this.catalog);
+    const sender = new Sender(backends, this.feed);
+    this.starts = new Starts(backends, this.catalog, this.lookups, this.monitor, sender);
+    this.signals = new Signals(backends, this.lookups, sender);
+    this.operations = new Operations(backends, this.catalog, this.lookups, sender);
+    this.#reconciler = new Reconciler(backends, this.monitor);
+  }
+
+  /** Resolves once Redis has answered and the catalog is as Redis has it now. */
+  async ready(): Promise<void> {
+    while (!this.monitor.status && !this.#closed) await this.monitor.polled.next(500);
+    await this.monitor.untilWhole(WAIT_FOR_REBUILD_MS);
+    if (!this.feed.live) await this.feed.aligned.next(500);
+  }
+
+  transitions(caller: Caller, filter: TransitionFilter, after: Maybe<string>): TransitionStream {
+    return new TransitionStream(this.feed, this.backends.store, caller, filter, after);
+  }
+
+  temporalIsUp(timeout: number): Promise<boolean> {
+    const { client } = this.backends;
+    return callTemporal(client, timeout, () => client.workflowService.getSystemInfo({})).then(Boolean, () => false);
+  }
+
+  async feedCursor(): Promise<string> {
+    const { epoch, head } = await this.backends.store.status();
+    return formatCursor({ epoch, position: head });
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await within(2000, this.#reconciler.stop());
+    const stopping = Promise.all([this.monitor.stop(), this.feed.stop()]);
+    this.backends.store.close();
+    await within(1000, stopping);
+  }
+}

@@ -1,0 +1,123 @@
+import { notFound } from '../../machine/admission.js';
+import { refusalOfMigration } from '../../machine/repair.js';
+import type { StringMap } from '../../machine/snapshot.js';
+import { lookUp } from '../../machine/variables.js';
+import { refused, unlessUnavailable } from '../../protocol/errors.js';
+import type { Command, TerminationDetails } from '../../protocol/payloads.js';
+import { markTerminated, newest } from '../../protocol/view.js';
+import { activeTraceparent } from '../../telemetry/spans.js';
+import { callTemporal, unlessNotFound } from '../../temporal/calls.js';
+import { encode } from '../../temporal/history.js';
+import { requireOperator, type Viewer } from '../access.js';
+import type { Backends } from '../backends.js';
+import { type Address, type Maybe, readId, readMap, readName, readReason } from '../input.js';
+import type { Catalog } from '../read/catalog.js';
+import type { StartedInstance } from '../read/instance.js';
+import type { Lookups } from '../read/lookups.js';
+import { PATIENCE_MS, runningTrigger, type Sender } from './sender.js';
+import { anonymousTicket } from './signals.js';
+import { chooseOffer } from './starts.js';
+import { ended, requireStarted } from './targets.js';
+import { noticeTermination } from './terminations.js';
+
+export interface MigrateRequest {
+  id: string;
+  version?: Maybe<string>;
+  stateMap?: Maybe<StringMap>;
+  dryRun?: Maybe<boolean>;
+}
+
+const DEFAULT_REASON = 'terminated by user request';
+const ADVICE = 'it may still take effect, so look at the instance before you repeat it';
+
+function signed(viewer: Viewer): { actor: string | undefined; ticket: string; trace: string | undefined } {
+  return { actor: viewer.actor, ticket: anonymousTicket(), trace: activeTraceparent() };
+}
+
+/** What only an operator may do to an instance. */
+export class Operations {
+  constructor(
+    private readonly backends: Backends,
+    private readonly catalog: Catalog,
+    private readonly lookups: Lookups,
+    private readonly sender: Sender,
+  ) {}
+
+  /** This is Temporal's own termination, so it works with no worker and under a stuck action. */
+  async terminate(viewer: Viewer, id: string, reason: Maybe<string>): Promise<StartedInstance> {
+    const { client, store } = this.backends;
+    const address = readId(id);
+    const why = readReason(reason) ?? DEFAULT_REASON;
+    const instance = await this.#running(viewer, address, 'terminate');
+    const details: TerminationDetails = { actor: viewer.actor };
+    // The SDK's own `terminate` takes no details, and the trail must name the actor.
+    const request = {
+      namespace: client.options.namespace,
+      identity: client.options.identity,
+      workflowExecution: { workflowId: address.id },
+      reason: why,
+      details: await encode(client, details),
+    };
+    const terminate = () => client.workflowService.terminateWorkflowExecution(request).catch(unlessNotFound);
+    const done = await callTemporal(client, PATIENCE_MS, terminate, ADVICE);
+
+    // From here on the reconciler finishes whatever an outage leaves undone.
+    const run = await noticeTermination(this.backends, address.id).catch((error) => unlessUnavailable(error) ?? null);
+    // A view whose workflow was deleted from Temporal can be ended in no other way.
+    if (run === undefined) await store.writer.markTerminated(instance.view);
+    const after = (await this.lookups.stored(address)) ?? instance;
+    if (!done && run !== undefined) throw ended(after);
+    return this.lookups.withDefinition(newest(after.view, markTerminated(instance.view)));
+  }
+
+  async retry(viewer: Viewer, id: string): Promise<StartedInstance> {
+    const instance = await this.#running(viewer, readId(id), 'retry');
+    return this.#repair(instance, { type: 'retry', ...signed(viewer) });
+  }
+
+  async move(viewer: Viewer, id: string, state: string, reason: Maybe<string>): Promise<StartedInstance> {
+    const details = { state: readName('the state', state), reason: readReason(reason) };
+    const instance = await this.#running(viewer, readId(id), 'move');
+    return this.#repair(instance, { type: 'move', ...details, ...signed(viewer) });
+  }
+
+  async migrate(viewer: Viewer, request: MigrateRequest): Promise<StartedInstance> {
+    const address = readId(request.id);
+    const pairs = Object.entries(readMap('the state map', request.stateMap));
+    const stateMap = Object.fromEntries(pairs.map(([from, to]) => [from.normalize('NFC'), to.normalize('NFC')]));
+    const instance = await this.#running(viewer, address, 'migrate');
+    const offer = chooseOffer(this.catalog, viewer, address, request.version);
+    const { definition, taskQueue, defaults } = offer;
+    const { id, state, pendingAction, incident, ...view } = instance.view;
+
+    if (request.dryRun) {
+      const refusal = refusalOfMigration({ id, state, pendingAction: pendingAction?.name }, definition, stateMap);
+      if (refusal) throw refused(refusal);
+      return instance;
+    }
+    const inPlace = view.definition === definition.hash && view.taskQueue === taskQueue;
+    if (inPlace && !incident && !pendingAction && (lookUp(stateMap, state) ?? state) === state) return instance;
+    await this.catalog.ensureStored(offer).catch(unlessUnavailable);
+    const placement = { taskQueue, defaults };
+    return this.#repair(instance, { type: 'migrate', definition, stateMap, placement, ...signed(viewer) });
+  }
+
+  async #running(viewer: Viewer, address: Address, operation: string): Promise<StartedInstance> {
+    const resident = await this.lookups.resident(address);
+    if (!this.lookups.instanceFor(viewer, address, resident)) throw refused(notFound(address.id));
+    requireOperator(viewer, `\`${operation}\``);
+    const instance = requireStarted(this.lookups, viewer, address, resident);
+    if (instance.view.status !== 'RUNNING') throw ended(instance);
+    return instance;
+  }
+
+  async #repair(instance: StartedInstance, command: Command): Promise<StartedInstance> {
+    const { id } = instance;
+    const reply = await this.sender.settle({ id, relevant: runningTrigger }, () =>
+      this.sender.update(id, command, ADVICE),
+    );
+    if (!reply) throw ended(instance);
+    if (reply.outcome.outcome === 'REFUSED') throw refused(reply.outcome);
+    return this.lookups.withDefinition(reply.view);
+  }
+}

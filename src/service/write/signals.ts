@@ -1,0 +1,138 @@
+import { randomBytes } from 'node:crypto';
+import { incidentOpen } from '../../machine/admission.js';
+import type { EventRequest, StringMap } from '../../machine/snapshot.js';
+import type { Outcome } from '../../machine/transition.js';
+import { refused, unlessUnavailable } from '../../protocol/errors.js';
+import { LIMITS } from '../../protocol/limits.js';
+import { EVENT_SIGNAL } from '../../protocol/names.js';
+import { type Reply, ticketFor } from '../../protocol/payloads.js';
+import type { View } from '../../protocol/view.js';
+import { activeTraceparent, contextAttributes, inSpan, SpanKind } from '../../telemetry/spans.js';
+import { callTemporal, unlessNotFound } from '../../temporal/calls.js';
+import { callerOf, type Viewer } from '../access.js';
+import type { Backends } from '../backends.js';
+import { type Address, type Maybe, readId, readMap, readName, readRequestId } from '../input.js';
+import { queryState } from '../read/fallback.js';
+import type { StartedInstance } from '../read/instance.js';
+import type { Lookups } from '../read/lookups.js';
+import { byTicket, PATIENCE_MS, type Sender } from './sender.js';
+import { ended, requireStarted } from './targets.js';
+import { noticeTermination, untilPublished } from './terminations.js';
+
+export interface SignalRequest {
+  id: string;
+  event: string;
+  context?: Maybe<StringMap>;
+  requestId?: Maybe<string>;
+  expectedRevision?: Maybe<number>;
+  wait?: Maybe<boolean>;
+}
+
+export interface SignalResult {
+  instance: StartedInstance;
+  outcome: Exclude<Outcome['outcome'], 'REFUSED'>;
+  message: string | undefined;
+}
+
+const ADVICE = 'the event may still be applied, and a retry with the same `requestId` is safe';
+
+/** Stands in for a request id, so that the gateway's own retries apply nothing twice. */
+export function anonymousTicket(): string {
+  return `t:${randomBytes(9).toString('base64url')}`;
+}
+
+export class Signals {
+  constructor(
+    private readonly backends: Backends,
+    private readonly lookups: Lookups,
+    private readonly sender: Sender,
+  ) {}
+
+  async signal(viewer: Viewer, input: SignalRequest): Promise<SignalResult> {
+    const address = readId(input.id);
+    const event = readName('the event', input.event);
+    const context = readMap('the context', input.context);
+    const requestId = readRequestId(input.requestId);
+    const attributes = () => ({ 'fse.instance': address.id, 'fse.event': event, ...contextAttributes(context) });
+    const { view, outcome } = await inSpan({ name: 'fse signal', kind: SpanKind.CLIENT, attributes }, async () => {
+      const request: EventRequest = {
+        event,
+        context,
+        caller: callerOf(viewer),
+        ticket: requestId === undefined ? anonymousTicket() : ticketFor(requestId),
+        requestId,
+        expectedRevision: input.expectedRevision ?? undefined,
+        trace: activeTraceparent(),
+      };
+      const reply = await (input.wait === false
+        ? this.#queue(viewer, address, request)
+        : this.#send(viewer, address, request));
+      return reply ?? this.#afterTheEnd(viewer, address, requestId);
+    });
+    if (outcome.outcome === 'REFUSED') throw refused(outcome);
+    return {
+      instance: await this.lookups.withDefinition(view),
+      outcome: outcome.outcome,
+      message: outcome.message || undefined,
+    };
+  }
+
+  /** The instance makes the role check itself, so this works without Redis. */
+  async #send(viewer: Viewer, address: Address, request: EventRequest): Promise<Reply | undefined> {
+    const stored = await this.lookups.stored(address);
+    if (stored !== undefined) {
+      const { view } = requireStarted(this.lookups, viewer, address, stored ?? undefined);
+      if (view.status !== 'RUNNING') return undefined;
+    }
+    const { id } = address;
+    const wait = { id, ticket: request.ticket, relevant: byTicket(request.ticket) };
+    const reply = await this.sender.settle(wait, () => this.sender.update(id, { type: 'event', request }, ADVICE));
+    if (!reply) await noticeTermination(this.backends, id);
+    return reply;
+  }
+
+  async #queue(viewer: Viewer, address: Address, request: EventRequest): Promise<Reply | undefined> {
+    const { client } = this.backends;
+    const { id, view } = requireStarted(this.lookups, viewer, address, await this.lookups.resident(address));
+    if (view.status !== 'RUNNING') return undefined;
+    if (view.incident) {
+      if (request.requestId === undefined) throw refused(incidentOpen(id));
+      // Only the instance knows whether it took this request before the incident.
+      return this.sender.update(id, { type: 'event', request }, ADVICE);
+    }
+    const send = (): Promise<boolean | undefined> =>
+      client.workflow
+        .getHandle(id)
+        .signal(EVENT_SIGNAL, request)
+        .then(() => true, unlessNotFound);
+    if (await callTemporal(client, PATIENCE_MS, send, ADVICE)) return { view, outcome: { outcome: 'QUEUED' } };
+    await noticeTermination(this.backends, id);
+    return undefined;
+  }
+
+  /** An ended instance takes no event, but still gives a request that it has had its first outcome. */
+  async #afterTheEnd(viewer: Viewer, address: Address, requestId: string | undefined): Promise<Reply> {
+    const find = async () => requireStarted(this.lookups, viewer, address, await this.lookups.resident(address));
+    let instance = await find();
+    if (requestId === undefined) throw ended(instance);
+    if (instance.view.status === 'TERMINATED') {
+      await untilPublished(this.backends, instance.id, PATIENCE_MS);
+      instance = await find();
+    }
+    const outcome = await this.#firstOutcome(instance.view, requestId);
+    if (!outcome) throw ended(instance);
+    return { view: instance.view, outcome };
+  }
+
+  /** The trail outlives Temporal's memory of the instance, but may lag it and reach less far back. */
+  async #firstOutcome(view: View, requestId: string): Promise<Outcome | undefined> {
+    const { client, store } = this.backends;
+    if (await store.views.hasPublished(view).catch(unlessUnavailable)) {
+      const [trail = []] = await store.views.trails([{ view, last: LIMITS.trailLength, before: view.revision + 1 }]);
+      const last = trail.findLast((entry) => entry.requestId === requestId);
+      if (last) return last.settled ?? { outcome: 'PENDING' };
+      if (trail.length === view.revision) return undefined;
+    }
+    return (await queryState(client, view.id, ticketFor(requestId), PATIENCE_MS))?.outcome;
+  }
+}

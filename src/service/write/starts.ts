@@ -1,0 +1,146 @@
+import { randomBytes } from 'node:crypto';
+import { versionedName } from '../../language/version.js';
+import { maySee, notFound } from '../../machine/admission.js';
+import type { StringMap } from '../../machine/snapshot.js';
+import { createSnapshot } from '../../machine/step.js';
+import { clip } from '../../machine/text.js';
+import { FseError, refused } from '../../protocol/errors.js';
+import { nextGeneration } from '../../protocol/generation.js';
+import { viewOf } from '../../protocol/ledger.js';
+import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
+import type { Carry, Reply } from '../../protocol/payloads.js';
+import type { View } from '../../protocol/view.js';
+import { activeTraceparent, contextAttributes, inSpan, SpanKind } from '../../telemetry/spans.js';
+import { callTemporal } from '../../temporal/calls.js';
+import type { Viewer } from '../access.js';
+import type { Backends } from '../backends.js';
+import { type Address, badInput, type Maybe, readId, readMap } from '../input.js';
+import type { Monitor } from '../monitor.js';
+import { type Catalog, fits, type Offer } from '../read/catalog.js';
+import { Fallback } from '../read/fallback.js';
+import type { StartedInstance } from '../read/instance.js';
+import type { Lookups } from '../read/lookups.js';
+import { PATIENCE_MS, runningTrigger, type Sender } from './sender.js';
+import { unlessAlreadyStarted, untilPublished } from './terminations.js';
+
+export interface StartRequest {
+  id: string;
+  context?: Maybe<StringMap>;
+  version?: Maybe<string>;
+  restart?: Maybe<boolean>;
+}
+
+export interface StartResult {
+  instance: StartedInstance;
+  created: boolean;
+}
+
+const WAIT_FOR_STORE_MS = 2000;
+
+/** The version of a workflow that a start or a migration asks for. */
+export function chooseOffer(catalog: Catalog, viewer: Viewer, address: Address, version: Maybe<string>): Offer {
+  const { workflow, type, id } = address;
+  const offer = catalog.find(viewer, workflow, version?.normalize('NFC'));
+  if (offer && fits(offer.definition, type)) return offer;
+  if (offer)
+    throw new FseError('NOT_FOUND', `\`${versionedName(offer.definition)}\` does not fit the type \`${type}\``);
+  const others = catalog.versionsOf(workflow).filter(({ definition }) => maySee(definition, viewer));
+  if (version == null || others.length === 0) throw refused(notFound(id));
+  const versions = others.map(({ definition }) => `\`${versionedName(definition)}\``).join(', ');
+  throw new FseError('NOT_FOUND', `\`${workflow}\` has no version \`${clip(version, 100)}\`; available: ${versions}`);
+}
+
+export class Starts {
+  constructor(
+    private readonly backends: Backends,
+    private readonly catalog: Catalog,
+    private readonly lookups: Lookups,
+    private readonly monitor: Monitor,
+    private readonly sender: Sender,
+  ) {}
+
+  async start(viewer: Viewer, request: StartRequest): Promise<StartResult> {
+    const address = readId(request.id);
+    const context = readMap('the context', request.context);
+    if (Object.hasOwn(context, '')) throw badInput('a key of the context is empty');
+    const attributes = () => ({ 'fse.instance': address.id, ...contextAttributes(context) });
+    return inSpan({ name: 'fse start', kind: SpanKind.CLIENT, attributes }, async () => {
+      let existing = await this.#existing(viewer, address);
+      if (existing && (!request.restart || existing.view.status === 'RUNNING'))
+        return { instance: existing, created: false };
+
+      const offer = chooseOffer(this.catalog, viewer, address, request.version);
+      if (existing) {
+        await untilPublished(this.backends, address.id, PATIENCE_MS);
+        const { generation } = existing.view;
+        existing = await this.#existing(viewer, address);
+        if (existing && existing.view.generation !== generation) return { instance: existing, created: false };
+      }
+      await this.catalog.ensureStored(offer);
+      const carry = firstCarry(offer, address.id, context, viewer, existing?.view);
+      const begin = () => this.#begin(carry, existing !== null);
+      const reply = await this.sender.settle({ id: address.id, relevant: runningTrigger }, begin);
+      if (reply) return { instance: await this.lookups.withDefinition(reply.view), created: true };
+      return { instance: await this.#startedByAnother(viewer, address, existing?.view), created: false };
+    });
+  }
+
+  /** Temporal forgets an ended instance in time, so only a whole store can say that one was never started. */
+  async #existing(viewer: Viewer, address: Address): Promise<StartedInstance | null> {
+    let existing = await this.lookups.stored(address);
+    if (existing === undefined) {
+      await this.monitor.untilWhole(WAIT_FOR_STORE_MS);
+      existing = await this.lookups.stored(address);
+    }
+    if (existing === undefined) {
+      throw new FseError(
+        'UNAVAILABLE',
+        'nothing can be started while Redis is down or being rebuilt; try again shortly',
+      );
+    }
+    if (existing && !maySee(existing.definition, viewer)) throw refused(notFound(address.id));
+    return existing;
+  }
+
+  async #begin(carry: Carry, restart: boolean): Promise<Reply | undefined> {
+    const { client } = this.backends;
+    const start = () =>
+      client.workflow
+        .start(INSTANCE_WORKFLOW, {
+          workflowId: carry.snapshot.id,
+          taskQueue: carry.placement.taskQueue,
+          args: [carry],
+          memo: carry.snapshot.startContext,
+          workflowIdReusePolicy: restart ? 'ALLOW_DUPLICATE' : 'REJECT_DUPLICATE',
+        })
+        .catch(unlessAlreadyStarted);
+    const handle = await callTemporal(client, PATIENCE_MS, start, 'it may still be started, and a repeat is safe');
+    return handle && { view: viewOf(carry, handle.firstExecutionRunId), outcome: { outcome: 'PENDING' } };
+  }
+
+  async #startedByAnother(viewer: Viewer, address: Address, before: View | undefined): Promise<StartedInstance> {
+    const stored = await this.#existing(viewer, address);
+    if (stored && stored.view.generation !== before?.generation) return stored;
+    const view = await new Fallback(this.backends.client).view(address.id);
+    if (!view) throw new FseError('CONFLICT', `Temporal holds another workflow with the id \`${address.id}\``);
+    const instance = await this.lookups.withDefinition(view);
+    if (!maySee(instance.definition, viewer)) throw refused(notFound(address.id));
+    return instance;
+  }
+}
+
+function firstCarry(offer: Offer, id: string, context: StringMap, viewer: Viewer, previous: View | undefined): Carry {
+  const { definition, taskQueue, defaults } = offer;
+  const now = Date.now();
+  const generation = nextGeneration(now, randomBytes(6).toString('hex'), previous?.generation);
+  return {
+    format: 1,
+    definition,
+    placement: { taskQueue, defaults },
+    origin: generation,
+    snapshot: createSnapshot(definition, { id, generation, context, now }),
+    outbox: [],
+    requests: [],
+    start: { actor: viewer.actor, trace: activeTraceparent() },
+  };
+}

@@ -1,0 +1,70 @@
+import { WorkflowExecutionAlreadyStartedError, type WorkflowExecutionDescription } from '@temporalio/client';
+import { parseId } from '../../machine/instance-id.js';
+import { unlessUnavailable } from '../../protocol/errors.js';
+import { FINISH_WORKFLOW, finishId } from '../../protocol/names.js';
+import type { Remains, Run } from '../../protocol/payloads.js';
+import type { View } from '../../protocol/view.js';
+import { callTemporal, describe, wasCutOff } from '../../temporal/calls.js';
+import type { Backends } from '../backends.js';
+
+export function unlessAlreadyStarted(error: unknown): undefined {
+  if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
+}
+
+async function storedView({ store }: Backends, id: string): Promise<View | undefined> {
+  const address = parseId(id);
+  return address && (await store.views.read([address]).catch(unlessUnavailable))?.views[0]?.[0];
+}
+
+/**
+ * Where the instance's latest run was cut off, marks its view and starts the workflow that publishes the rest.
+ * It may be repeated, by any number of processes. Returns that run, whatever its status.
+ */
+export async function noticeTermination(
+  backends: Backends,
+  id: string,
+): Promise<WorkflowExecutionDescription | undefined> {
+  const { client, store } = backends;
+  for (;;) {
+    // Read in this order, the view cannot be of a restart that came after the run was described.
+    const view = await storedView(backends, id);
+    const run = await describe(client, id);
+    if (!run || !wasCutOff(run)) return run;
+    const marked = view?.status !== 'RUNNING' || (await store.writer.markTerminated(view).catch(unlessUnavailable));
+    if (marked === false) continue;
+    const target: Run = { id, runId: run.runId };
+    await callTemporal(client, 3000, () =>
+      client.workflow
+        .start(FINISH_WORKFLOW, {
+          workflowId: finishId(run.runId),
+          taskQueue: run.taskQueue,
+          args: [target],
+          workflowIdReusePolicy: 'ALLOW_DUPLICATE_FAILED_ONLY',
+        })
+        .catch(unlessAlreadyStarted),
+    );
+    return run;
+  }
+}
+
+export function remainsOf({ client }: Backends, runId: string, timeout: number): Promise<Remains | null> {
+  return callTemporal(client, timeout, () => client.workflow.getHandle(finishId(runId)).result());
+}
+
+/** Waits until all of an ended instance's transitions are published. */
+export async function untilPublished(backends: Backends, id: string, timeout: number): Promise<void> {
+  const { client } = backends;
+  const run = await noticeTermination(backends, id);
+  if (run && wasCutOff(run)) await remainsOf(backends, run.runId, timeout);
+  else if (run?.status.name === 'RUNNING') {
+    const request = {
+      namespace: client.options.namespace,
+      execution: { workflowId: id, runId: run.runId },
+      waitNewEvent: true,
+      historyEventFilterType: CLOSE_EVENT,
+    };
+    await callTemporal(client, timeout, () => client.workflowService.getWorkflowExecutionHistory(request));
+  }
+}
+
+const CLOSE_EVENT = 2;
