@@ -1,0 +1,100 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { findFiles } from '../../../worker/files/find.js';
+import { WorkflowFiles } from '../../../worker/files/workflow-files.js';
+import type { Child } from '../../embedded/child.js';
+import { openDataFolder } from '../../embedded/data-folder.js';
+import { findProgram } from '../../embedded/find-program.js';
+import { choosePort, LOOPBACK } from '../../embedded/ports.js';
+import { REDIS, TEMPORAL } from '../../embedded/programs.js';
+import { startRedis } from '../../embedded/redis-server.js';
+import { LOCAL_NAMESPACE, startTemporal } from '../../embedded/temporal-server.js';
+import type { GatewayFlags, ProcessFlags, WorkerFlags } from '../flags.js';
+import { type Life, live } from '../lifecycle.js';
+import { say } from '../output.js';
+
+interface DevFlags extends GatewayFlags, WorkerFlags, ProcessFlags {
+  data: string;
+  temporalPort?: number;
+  temporalUiPort?: number;
+  redisPort?: number;
+}
+
+function actionsBeside(workflows: string[]): string | undefined {
+  const folders = new Set(findFiles(workflows).map((file) => dirname(file)));
+  const candidates = [...folders].flatMap((folder) =>
+    ['ts', 'mts', 'js', 'mjs'].map((ending) => join(folder, `actions.${ending}`)),
+  );
+  return candidates.find((file) => existsSync(file));
+}
+
+async function startServers(
+  life: Life,
+  flags: DevFlags,
+): Promise<{ temporal: string; redis: string; ui: string; data: string }> {
+  const folder = await openDataFolder(flags.data);
+  life.defer(folder.release);
+  const [temporalProgram, redisProgram] = [await findProgram(TEMPORAL, life), await findProgram(REDIS, life)];
+  const temporalPort = await choosePort('Temporal', flags.temporalPort, 7233);
+  const uiPort = await choosePort("Temporal's UI", flags.temporalUiPort, 8233);
+  const redisPort = await choosePort('Redis', flags.redisPort, 6379);
+  life.signal.throwIfAborted();
+
+  const supervise = <T extends Child>(title: string, starting: Promise<T>): Promise<T> => {
+    life.defer(() =>
+      starting.then(
+        (child) => child.stop(),
+        () => {},
+      ),
+    );
+    starting
+      .then((child) => child.ended)
+      .then((output) => life.fail(new Error(`${title} has stopped:\n${output}`)), life.fail);
+    return starting;
+  };
+  const [temporal, redis] = await Promise.all([
+    supervise('Temporal', startTemporal(temporalProgram, join(folder.path, 'temporal'), temporalPort, uiPort)),
+    supervise('Redis', startRedis(redisProgram, join(folder.path, 'redis'), redisPort)),
+  ]);
+  return { temporal: temporal.address, redis: redis.url, ui: `http://${LOOPBACK}:${uiPort}`, data: folder.path };
+}
+
+export function dev(flags: DevFlags): Promise<void> {
+  return live({ ...flags, logFormat: flags.logFormat ?? 'pretty' }, async (life) => {
+    const files = new WorkflowFiles(flags.workflows, life.log).load();
+    const starting = startServers(life, flags);
+    life.defer(() => starting.catch(() => {}));
+    starting.catch(life.fail);
+
+    // Our own code loads while the servers start.
+    const [{ connectServers }, { accessOptions, runGateway, USUAL_PORT }, { runWorker, workerSettings }] =
+      await Promise.all([import('../connections.js'), import('../run-gateway.js'), import('../run-worker.js')]);
+    const access = { ...accessOptions(flags), defaultRoles: flags.trustHeaders ? undefined : ('all' as const) };
+    const actions = flags.actions ?? actionsBeside(flags.workflows);
+    const settings = { ...(await workerSettings({ ...flags, actions, workflows: [] }, life.log)), files };
+    const port = flags.port === 0 ? 0 : await choosePort('the API', flags.port, USUAL_PORT);
+
+    const { temporal, redis, ui, data } = await starting;
+    const servers = await connectServers(
+      life,
+      { ...flags, temporal, redis, namespace: LOCAL_NAMESPACE, connectTimeout: 15_000 },
+      true,
+    );
+    const worker = await runWorker(life, settings, servers);
+    const url = await runGateway(life, { ...flags, port }, access, servers, worker.ready);
+
+    const rows = [
+      ['Console', flags.console ? `${url}/` : 'off'],
+      ['GraphQL API', `${url}/graphql`],
+      ['Temporal UI', ui],
+      ['Temporal', temporal],
+      ['Redis', redis],
+      ['Actions', actions ?? 'none; give --actions, or run `fse actions`'],
+      ['Data', data],
+    ];
+    say(
+      `\n${rows.map(([name = '', value]) => `  ${name.padEnd(13)}${value}`).join('\n')}\n\nReady. Ctrl-C stops it and keeps the data.`,
+    );
+    await life.forever();
+  });
+}

@@ -1,0 +1,84 @@
+import { versionedName } from '../../language/version.js';
+import type { StringMap } from '../../machine/snapshot.js';
+import { FseError } from '../../protocol/errors.js';
+import { viewerOf } from '../../service/access.js';
+import type { StartedInstance } from '../../service/read/instance.js';
+import { Service } from '../../service/service.js';
+import { forEachConcurrently } from '../../support/concurrency.js';
+import { connectServers } from '../connections.js';
+import type { ServerFlags } from '../flags.js';
+import { live } from '../lifecycle.js';
+import { count, progress, say } from '../output.js';
+
+interface MigrateFlags extends ServerFlags {
+  to?: string;
+  map?: string[];
+  dryRun?: boolean;
+  actor: string;
+}
+
+const CONCURRENCY = 8;
+
+function readStateMap(pairs: string[] = []): StringMap {
+  return Object.fromEntries(
+    pairs.map((pair) => {
+      const [, from, to] = /^([^=]+)=([^=]+)$/.exec(pair) ?? [];
+      if (!from || !to) throw new Error(`--map takes old=new, not \`${pair}\``);
+      return [from, to];
+    }),
+  );
+}
+
+/** Instances that are on the target already are left alone, so a run can be repeated and the map is never applied twice. */
+export function migrate(workflow: string, flags: MigrateFlags): Promise<void> {
+  const stateMap = readStateMap(flags.map);
+  return live(flags, async (life) => {
+    const { client, redis } = await connectServers(life, flags);
+    const service = new Service(client, redis, life.log);
+    life.defer(() => service.close());
+    await life.until(service.ready());
+    const viewer = viewerOf({ actor: flags.actor, roles: 'all' }, { operatorRole: '', guardOperations: false });
+    const target = service.catalog.find(viewer, workflow, flags.to);
+    if (!target) {
+      const versions = service.catalog.versionsOf(workflow);
+      const served = (versions.length > 0 ? versions : service.catalog.latest).map(({ definition }) =>
+        versionedName(definition),
+      );
+      throw new Error(
+        `no worker serves \`${versionedName({ name: workflow, version: flags.to })}\`; served: ${served.join(', ') || 'none'}`,
+      );
+    }
+
+    const tally = { total: 0, migrated: 0, already: 0, failed: 0 };
+    async function* running(): AsyncGenerator<StartedInstance> {
+      for (let after: string | null = null, more = true; more && !life.signal.aborted; ) {
+        const page = await service.lists.page(viewer, { workflow, status: 'RUNNING' }, 100, after);
+        tally.total ||= page.totalCount;
+        yield* page.nodes;
+        ({ endCursor: after, hasNextPage: more } = page.pageInfo);
+      }
+    }
+    const report = progress();
+    const request = { version: target.definition.version, stateMap, dryRun: flags.dryRun };
+    await forEachConcurrently(running(), CONCURRENCY, async ({ id, definition, taskQueue }) => {
+      if (life.signal.aborted) return;
+      try {
+        const there = definition.hash === target.definition.hash && taskQueue === target.taskQueue;
+        if (!there) await service.operations.migrate(viewer, { id, ...request });
+        tally[there ? 'already' : 'migrated']++;
+      } catch (error) {
+        if (!(error instanceof FseError) || error.code === 'UNAVAILABLE') throw error;
+        if (error.code === 'NOT_RUNNING') return;
+        tally.failed++;
+        say(`${id}: ${error.message}`);
+      }
+      report(`${tally.migrated + tally.already + tally.failed} of ${tally.total}`);
+    });
+
+    const [done, undone] = flags.dryRun ? ['would be migrated', 'would fail'] : ['migrated', 'failed'];
+    const summary = `${tally.migrated} ${done}, ${tally.already} already there, ${tally.failed} ${undone}`;
+    say(`${count(tally.total, 'running instance')}, to ${versionedName(target.definition)}: ${summary}`);
+    if (life.signal.aborted) say('Interrupted. Run it again to do the rest.');
+    if (tally.failed > 0) process.exitCode = 1;
+  });
+}

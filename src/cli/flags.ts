@@ -1,0 +1,155 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { DURATION_FORM, parseDuration } from '../language/duration.js';
+import { DEFAULT_ACTION_QUEUE, DEFAULT_OPERATOR_ROLE, DEFAULT_TASK_QUEUE } from '../protocol/names.js';
+
+/** Each flag has a variable: `--task-queue` is `FSE_TASK_QUEUE`. */
+export function flag(syntax: string, description: string): Option {
+  const option = new Option(syntax, description);
+  const variable = `FSE_${option.name().toUpperCase().replaceAll('-', '_')}`;
+  // Commander takes any value of a switch's variable for true, even `false`.
+  const off = !option.required && /^(|0|false|no|off)$/i.test(process.env[variable] ?? 'on');
+  return off ? option : option.env(variable);
+}
+
+function whole(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+function duration(text: string): number {
+  const milliseconds = parseDuration(text);
+  if (milliseconds === undefined) throw new InvalidArgumentError(`For a duration, ${DURATION_FORM}.`);
+  return milliseconds;
+}
+
+export function commaList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(',').map((part) => part.trim())].filter(Boolean);
+}
+
+export function portFlag(syntax: string, description: string): Option {
+  return flag(syntax, description).argParser(whole(0, 65_535));
+}
+
+function durationFlag(name: string, description: string, usual?: string): Option {
+  const option = flag(`${name} <duration>`, description).argParser(duration);
+  return usual ? option.default(duration(usual), usual) : option;
+}
+
+export interface ProcessFlags {
+  logLevel: string;
+  logFormat?: 'json' | 'pretty';
+  codec?: string;
+}
+
+export const codecFlag = (): Option =>
+  flag('--codec <file>', 'a module whose default export is a Temporal payload codec');
+
+export const processFlags = (): Option[] => [
+  codecFlag(),
+  flag('--log-level <level>', 'the least that is logged')
+    .choices(['debug', 'info', 'warn', 'error', 'silent'])
+    .default('info'),
+  flag('--log-format <format>', 'pretty on a terminal and json elsewhere, unless given').choices(['json', 'pretty']),
+];
+
+export interface TemporalFlags extends ProcessFlags {
+  temporal?: string;
+  namespace?: string;
+  connectTimeout: number;
+}
+
+export const temporalFlags = (): Option[] => [
+  flag('--temporal <host:port>', "Temporal's address (default: TEMPORAL_ADDRESS, the profile's, or 127.0.0.1:7233)"),
+  flag('--namespace <name>', "Temporal's namespace (default: TEMPORAL_NAMESPACE, the profile's, or default)"),
+  durationFlag('--connect-timeout', 'how long to wait for the servers at the start', '15s'),
+  ...processFlags(),
+];
+
+export interface ServerFlags extends TemporalFlags {
+  redis: string;
+}
+
+export const serverFlags = (): Option[] => [
+  flag('--redis <url>', 'redis:// or rediss://, with any password in it').default('redis://127.0.0.1:6379'),
+  ...temporalFlags(),
+];
+
+export interface GatewayFlags {
+  port?: number;
+  host: string;
+  trustHeaders?: boolean;
+  jwksUrl?: string;
+  jwtIssuer?: string;
+  jwtAudience?: string;
+  jwtRolesClaim?: string;
+  operatorRole: string;
+  corsOrigin?: string[];
+  allowedHost?: string[];
+  console: boolean;
+  pingInterval: number;
+}
+
+export const gatewayFlags = (): Option[] => [
+  portFlag('-p, --port <port>', "the API's port, or 0 for any free one (default: 9002)"),
+  flag('--host <address>', 'the address to listen on; beyond loopback it needs tokens or --trust-headers').default(
+    '127.0.0.1',
+  ),
+  flag('--trust-headers', 'believe x-fse-roles and x-fse-actor from any address: only behind a proxy that sets them'),
+  flag('--jwks-url <url>', 'check bearer tokens with these public keys; for a shared secret, set FSE_JWT_SECRET'),
+  flag('--jwt-issuer <issuer>', 'the `iss` that tokens must have'),
+  flag('--jwt-audience <audience>', 'the `aud` that tokens must have'),
+  flag('--jwt-roles-claim <path>', 'the dotted path to the roles in a token (default: roles)'),
+  flag('--operator-role <role>', 'the role that sees all and may repair; empty lifts that rule').default(
+    DEFAULT_OPERATOR_ROLE,
+  ),
+  flag('--cors-origin <origins>', 'frontends on other origins that may call, with commas').argParser(commaList),
+  flag('--allowed-host <names>', 'in trust mode, the host names that the gateway is reached by').argParser(commaList),
+  flag('--no-console', 'serve neither the console nor GraphiQL'),
+  durationFlag('--ping-interval', 'the time between pings to subscribers', '12s'),
+];
+
+export interface ActionHostFlags {
+  actionQueue: string;
+  grace: number;
+}
+
+export const actionsFlag = (): Option => flag('--actions <file>', 'a JavaScript or TypeScript module of actions');
+
+export const actionHostFlags = (): Option[] => [
+  flag('--action-queue <name>', 'the task queue of actions').default(DEFAULT_ACTION_QUEUE),
+  durationFlag('--grace', 'how long actions go on at shutdown before their signal aborts', '3s'),
+];
+
+export interface WorkerFlags extends ActionHostFlags {
+  workflows: string[];
+  actions?: string;
+  taskQueue: string;
+  actionTimeout: number;
+  actionAttempts: number;
+  actionHeartbeat?: number;
+  actionWait: number;
+  feedLength: number;
+  deployment?: string;
+  buildId?: string;
+  pin?: boolean;
+}
+
+export const workerFlags = (): Option[] => [
+  flag('-w, --workflows <glob...>', 'the workflow files, or their folder').default(['wf'], 'wf/*.fse'),
+  actionsFlag(),
+  flag('--task-queue <name>', 'the task queue of instances').default(DEFAULT_TASK_QUEUE),
+  ...actionHostFlags(),
+  durationFlag('--action-timeout', 'the time for one try of a call', '1m'),
+  flag('--action-attempts <count>', 'the tries of a call').argParser(whole(1, 999_999_999)).default(5),
+  durationFlag('--action-heartbeat', 'fail a try that sends no heartbeat for this long (default: never)'),
+  durationFlag('--action-wait', 'fail a call that no worker takes in this time', '1h'),
+  flag('--feed-length <count>', 'the transitions that the feed keeps').argParser(whole(1, 1e9)).default(100_000),
+];
+
+export const deploymentFlags = (): Option[] => [
+  flag('--deployment <name>', 'join this Worker Deployment, with --build-id'),
+  flag('--build-id <id>', "this worker's version in the deployment"),
+  flag('--pin', 'keep instances on the version that they start on'),
+];

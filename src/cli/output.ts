@@ -1,0 +1,17 @@
+export function say(line: string): void {
+  process.stdout.write(`${line}\n`);
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount.toLocaleString('en')} ${amount === 1 ? noun : noun.replace(/y$/, 'ie').concat('s')}`;
+}
+
+/** Returns what reports progress on standard error, at most once a second. */
+export function progress(): (line: string) => void {
+  let last = 0;
+  return (line) => {
+    if (Date.now() - last < 1000) return;
+    last = Date.now();
+    process.stderr.write(`${line}\n`);
+  };
+}

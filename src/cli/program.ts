@@ -1,0 +1,98 @@
+import { readFileSync } from 'node:fs';
+import { Command, type Option } from 'commander';
+import { packageFile } from '../support/package-files.js';
+import * as flags from './flags.js';
+
+const { flag, commaList, portFlag } = flags;
+
+/** Each command's code is loaded when it runs, which keeps `fse check` quick and Temporal's worker out of a gateway. */
+export function createProgram(): Command {
+  const { version }: { version: string } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
+  const program = new Command('fse')
+    .description('Runs .fse workflows on Temporal, behind one live GraphQL API. To begin: fse init && fse dev')
+    .version(version)
+    .showHelpAfterError('(add --help for usage)');
+  const command = (syntax: string, description: string, ...options: (Option | Option[])[]): Command =>
+    options.flat().reduce((each, option) => each.addOption(option), program.command(syntax).description(description));
+
+  program.commandsGroup('Write workflows:');
+  command('init [folder]', 'write a starter workflow and its actions (default folder: wf)').action(async (folder) =>
+    (await import('./commands/init.js')).init(folder),
+  );
+  command(
+    'check <files...>',
+    'report all errors and warnings; exit 1 on an error',
+    flag('--json', 'print the diagnostics and the parsed form as JSON'),
+  ).action(async (files, options) => (await import('./commands/check.js')).check(files, options));
+  command('diagram <file>', 'print a Mermaid state diagram').action(async (file) =>
+    (await import('./commands/diagram.js')).diagram(file),
+  );
+  command(
+    'simulate <file> [steps...]',
+    'run a workflow on a virtual clock and print its trail; with no steps, interactively',
+    [
+      flags.actionsFlag(),
+      flag('--roles <roles>', "the caller's roles, with commas (default: all)").argParser(commaList),
+      flag('--actor <name>', "the caller's name"),
+      flag('--context <pairs>', 'the context of the start, as in "region=north tier=2"'),
+    ],
+  )
+    .addHelpText(
+      'after',
+      '\nA step is an event with its context, or time passing:\n  fse simulate invoice.v2.fse "submit amount=20000" +14d',
+    )
+    .action(async (file, steps, options) => (await import('./commands/simulate.js')).simulate(file, steps, options));
+
+  program.commandsGroup('Run them:');
+  command(
+    'dev',
+    'run a local Temporal and Redis, a worker and the gateway',
+    flags.workerFlags(),
+    flags.gatewayFlags(),
+    [
+      flag('--data <folder>', 'where Temporal and Redis keep their data').default('.fse'),
+      portFlag('--temporal-port <port>', "Temporal's port (default: 7233, or a free one)"),
+      portFlag('--temporal-ui-port <port>', "the port of Temporal's UI (default: 8233, or a free one)"),
+      portFlag('--redis-port <port>', "Redis's port (default: 6379, or a free one)"),
+      ...flags.processFlags(),
+    ],
+  ).action(async (options) => (await import('./commands/dev.js')).dev(options));
+  command(
+    'serve',
+    'run a worker and the gateway on your own Temporal and Redis',
+    [...flags.workerFlags(), ...flags.deploymentFlags()],
+    [...flags.gatewayFlags(), ...flags.serverFlags()],
+  ).action(async (options) => (await import('./commands/serve.js')).serve(options));
+  command('gateway', 'run the API alone, with no files', flags.gatewayFlags(), flags.serverFlags()).action(
+    async (options) => (await import('./commands/gateway.js')).gateway(options),
+  );
+  command(
+    'worker',
+    'run the interpreter alone',
+    [...flags.workerFlags(), ...flags.deploymentFlags()],
+    flag('--drain', 'register no files, and exit once nothing is left on its version or task queue'),
+    flags.serverFlags(),
+  ).action(async (options) => (await import('./commands/worker.js')).worker(options));
+  command('actions <file>', 'host a module of actions alone', flags.actionHostFlags(), flags.temporalFlags()).action(
+    async (file, options) => (await import('./commands/actions.js')).actions(file, options),
+  );
+
+  program.commandsGroup('Operate:');
+  command('migrate <workflow>', "put a workflow's running instances on another definition", [
+    flag('--to <version>', 'the version to go to (default: the highest)'),
+    flag('--map <old=new>', 'rename a state; repeat it, or use commas').argParser(commaList),
+    flag('--dry-run', 'only report what would happen'),
+    flag('--actor <name>', 'the name in the trails').default('fse migrate'),
+    ...flags.serverFlags(),
+  ]).action(async (workflow, options) => (await import('./commands/migrate.js')).migrate(workflow, options));
+  command(
+    'replay [files...]',
+    'replay histories against this interpreter; exit 1 on a mismatch',
+    flag('--workflow <names>', 'replay the running instances of these workflows, or of `*`').argParser(commaList),
+    flags.temporalFlags(),
+  ).action(async (files, options) => (await import('./commands/replay.js')).replay(files, options));
+  command('rebuild', "restore Redis from Temporal's histories", flags.serverFlags()).action(async (options) =>
+    (await import('./commands/rebuild.js')).rebuild(options),
+  );
+  return program;
+}

@@ -1,0 +1,46 @@
+import { loadActions } from '../../worker/actions/load.js';
+import { type FseWorker, placementOf, startWorker, type WorkerOptions } from '../../worker/create-worker.js';
+import { WorkflowFiles } from '../../worker/files/workflow-files.js';
+import type { Logger } from '../protocol/log.js';
+import type { Servers } from './connections.js';
+import type { WorkerFlags } from './flags.js';
+import type { Life } from './lifecycle.js';
+import { connectNative } from './temporal-runtime.js';
+
+export type WorkerSettings = Omit<WorkerOptions, 'client' | 'connection' | 'redis' | 'workflows'> & {
+  files: WorkflowFiles | undefined;
+};
+
+/** Reads the files and checks the flags, before anything is started. */
+export async function workerSettings(flags: WorkerFlags, logger: Logger): Promise<WorkerSettings> {
+  const { deployment: name, buildId, pin: pinned, taskQueue, actionQueue, grace, feedLength } = flags;
+  if (Boolean(name) !== Boolean(buildId) || (pinned && !name)) {
+    throw new Error('--deployment and --build-id go together, and --pin needs both');
+  }
+  const callDefaults = {
+    timeout: flags.actionTimeout,
+    attempts: flags.actionAttempts,
+    heartbeat: flags.actionHeartbeat,
+    wait: flags.actionWait,
+  };
+  const settings = { taskQueue, actionQueue, callDefaults, grace, feedLength, logger };
+  placementOf(settings);
+  return {
+    ...settings,
+    files: flags.workflows.length > 0 ? new WorkflowFiles(flags.workflows, logger).load() : undefined,
+    actions: flags.actions ? await loadActions(flags.actions) : undefined,
+    deployment: name && buildId ? { name, buildId, pinned } : undefined,
+  };
+}
+
+export async function runWorker(
+  life: Life,
+  { files, ...settings }: WorkerSettings,
+  servers: Servers,
+): Promise<FseWorker> {
+  const connection = await connectNative(life, servers.target);
+  const worker = await startWorker({ ...settings, client: servers.client, redis: servers.redis, connection }, files);
+  life.defer(() => worker.close());
+  worker.stopped.catch(life.fail);
+  return worker;
+}

@@ -1,0 +1,53 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { pause, within } from '../support/time.js';
+
+export interface Child {
+  readonly pid: number;
+  /** Resolves with its last output when it has ended, for whatever reason. */
+  readonly ended: Promise<string>;
+  stop(): Promise<void>;
+}
+
+/** A shell runs the program and ends it when our end of a pipe closes. That holds even where this process is killed. */
+const GUARDIAN =
+  'exec 3<&0; "$@" </dev/null 4>&- & child=$!; echo $child >&4; (read _ <&3; kill $child) >/dev/null 2>&1 & wait $child';
+
+const START_MS = 60_000;
+const STOP_MS = 10_000;
+const OUTPUT_KEPT = 2000;
+
+/** Starts a server in a process group of its own, so that Ctrl-C reaches only us and we can stop things in order. */
+export async function startChild(title: string, command: string[], isUp: () => Promise<boolean>): Promise<Child> {
+  const shell = spawn('/bin/sh', ['-c', GUARDIAN, 'fse', ...command], {
+    detached: true,
+    stdio: ['pipe', 'pipe', 'pipe', 'ignore', 'pipe'],
+  });
+  let output = '';
+  let running = true;
+  const keep = (chunk: Buffer): void => {
+    output = (output + chunk).slice(-OUTPUT_KEPT);
+  };
+  shell.stdout?.on('data', keep);
+  shell.stderr?.on('data', keep);
+  const ended = once(shell, 'exit').then(async () => {
+    running = false;
+    shell.stdin?.destroy();
+    await within(200, once(shell, 'close'));
+    return output.trim();
+  });
+  const pid = Number(await Promise.race([once(shell.stdio[4] ?? shell, 'data'), ended]));
+
+  const stop = async (): Promise<void> => {
+    shell.stdin?.destroy();
+    if ((await within(STOP_MS, ended)) === undefined) process.kill(pid, 'SIGKILL');
+    await ended;
+  };
+  const deadline = Date.now() + START_MS;
+  while (running && Date.now() < deadline) {
+    if (await isUp()) return { pid, ended, stop };
+    await pause(20);
+  }
+  await stop();
+  throw new Error(`${title} did not start:\n${await ended}`);
+}
