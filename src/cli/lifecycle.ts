@@ -36,6 +36,7 @@ export async function live(flags: ProcessFlags, body: (life: Life) => Promise<vo
   const onSignal = (): void => {
     if (Date.now() - askedAt > SECOND_PRESS_MS) process.exit(130);
     askedAt = Math.min(askedAt, Date.now());
+    if (!signal.aborted) log.info({}, 'stopping');
     controller.abort(asked);
   };
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, onSignal);

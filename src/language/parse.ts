@@ -7,8 +7,11 @@ import { MISSING_SEMICOLON } from './syntax-messages.js';
 import { CloseBrace, KEYWORDS, OpenBrace, retype, Semicolon, State, startOf, tokenize, Word } from './tokens.js';
 
 export const MAX_DEPTH = 64;
-/** Each repair parses the file again, so their number is bounded. */
-const MAX_REPAIR_TRIES = 60;
+/** Each try at a repair parses the file again, so all tries together may read only so many tokens. */
+const REPAIR_BUDGET = 100_000;
+
+/** Past this many syntax errors the file is something else, and more of them help nobody. */
+const MAX_ERRORS = 200;
 
 interface Attempt {
   tokens: IToken[];
@@ -38,7 +41,8 @@ export function parse(text: string): Draft {
     return draft;
   }
   const { draft, errors, tokens: repaired } = repairKeywords(attempt(tokens), diagnostics);
-  for (const fault of errors) diagnostics.push(error('syntax', placeOf(fault, repaired), fault.message));
+  for (const fault of errors.slice(0, MAX_ERRORS))
+    diagnostics.push(error('syntax', placeOf(fault, repaired), fault.message));
   if (diagnostics.length === 0 && draft.states.length === 0) {
     diagnostics.push(error('syntax', draft.at(draft.workflow), 'a workflow needs at least one `state`'));
   }
@@ -67,13 +71,13 @@ function firstTooDeep(tokens: IToken[]): IToken | undefined {
  */
 function repairKeywords(first: Attempt, diagnostics: Diagnostic[]): Attempt {
   let best = first;
-  let tries = 0;
+  let tries = Math.min(100, REPAIR_BUDGET / first.tokens.length);
   let next = 0;
-  for (let fault = best.errors[next]; fault && tries < MAX_REPAIR_TRIES; fault = best.errors[next]) {
+  for (let fault = best.errors[next]; fault && tries > 0 && next < MAX_ERRORS; fault = best.errors[next]) {
     const before = best;
     for (const { index, token, keyword } of suspects(best.tokens, fault.token)) {
       const type = KEYWORDS.get(keyword);
-      if (!type || ++tries > MAX_REPAIR_TRIES) break;
+      if (!type || tries-- <= 0) break;
       const candidate = attempt(best.tokens.with(index, retype(token, type)));
       if (offsetOf(candidate.errors[next]) <= offsetOf(fault) && candidate.errors.length >= best.errors.length)
         continue;

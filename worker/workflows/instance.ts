@@ -22,9 +22,11 @@ const CONTINUE_AT_EVENTS = 2000;
 /** Temporal ends a run at 51,200 events or 50 MB. Short of that, even a running action is given up and made again. */
 const LAST_RESORT = { events: 30_000, bytes: 35_000_000 };
 
-function shouldContinue(ledger: Ledger, effects: Effects): boolean {
-  const { historyLength, historySize, continueAsNewSuggested, taskQueue } = workflowInfo();
-  const due = historyLength >= CONTINUE_AT_EVENTS || continueAsNewSuggested || taskQueue !== ledger.placement.taskQueue;
+function shouldContinue(ledger: Ledger, effects: Effects, carry: Carry): boolean {
+  const { historyLength, historySize, continueAsNewSuggested } = workflowInfo();
+  // Not the task queue of `workflowInfo()`, which is another in a replay.
+  const moved = ledger.placement.taskQueue !== carry.placement.taskQueue;
+  const due = historyLength >= CONTINUE_AT_EVENTS || continueAsNewSuggested || moved;
   if (!due || ledger.bytes > LIMITS.carryCeiling) return false;
   return !effects.callInFlight || historyLength > LAST_RESORT.events || historySize > LAST_RESORT.bytes;
 }
@@ -85,7 +87,7 @@ export async function fseInstance(carry: Carry): Promise<void> {
       ledger.advance(Date.now());
       const running = ledger.snapshot.status === 'RUNNING';
       if (!running && ledger.outbox.isEmpty) return;
-      if (running && shouldContinue(ledger, effects)) {
+      if (running && shouldContinue(ledger, effects, carry)) {
         await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(ledger.toCarry());
       }
       effects.sync();

@@ -72,7 +72,9 @@ export class Prepared {
       const compiled = compileQuery(schema, document, operationName);
       if (isCompiledQuery(compiled)) this.#compiled = compiled;
     }
-    if (this.#compiled) return this.#compiled.query(rootValue, contextValue, variableValues);
+    const result = this.#compiled?.query(rootValue, contextValue, variableValues);
+    // With no data, the variables were refused and nothing ran. Only graphql's own executor says why.
+    if (result && (result instanceof Promise || result.data !== undefined)) return result;
     return execute({ schema, document, operationName, rootValue, contextValue, variableValues });
   }
 }

@@ -24,6 +24,9 @@ function rejected(errors: readonly GraphQLError[], http: object = { spec: true, 
 export function graphqlRoute(executor: Executor, doorman: Doorman, streams: EventStreams): Route {
   const handle = async (params: GraphQLParams, { incoming, outgoing, visitor }: Exchange): Promise<ExecutionResult> => {
     const { query = '', operationName } = params;
+    if (typeof (operationName ?? '') !== 'string') {
+      return rejected([executor.publicError(new GraphQLError('`operationName` must be a string'))], { status: 400 });
+    }
     const variables = params.variables ?? {};
     const prepared = executor.prepare({ query, operationName, variables });
     if (Array.isArray(prepared)) return rejected(prepared);

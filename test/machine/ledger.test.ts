@@ -1,0 +1,70 @@
+import { describe, expect, it } from 'vitest';
+import { createSnapshot } from '../../src/machine/step.js';
+import { jsonBytes } from '../../src/machine/text.js';
+import { Ledger } from '../../src/protocol/ledger.js';
+import { LIMITS } from '../../src/protocol/limits.js';
+import { define } from '../support/machine.js';
+
+function ledgerFor(source, damage = () => {}) {
+  const definition = define(source);
+  damage(definition);
+  const snapshot = createSnapshot(definition, { id: 'w.T.1', generation: 'g', context: {}, now: 0 });
+  const placement = { taskQueue: 'q', defaults: {} };
+  const ledger = new Ledger(
+    { format: 1, definition, placement, origin: 'g', snapshot, outbox: [], requests: [] },
+    'run',
+  );
+  ledger.apply({ type: 'start' }, 0);
+  return ledger;
+}
+
+const event = (name, ticket, context = {}) => ({
+  type: 'event',
+  request: { event: name, context, caller: { roles: 'all' }, ticket },
+});
+
+describe('the ledger', () => {
+  it('remembers the last 1,000 request ids across a change of run, whatever else was sent', () => {
+    let ledger = ledgerFor('workflow w state a { event e; }');
+    const send = (ticket) => {
+      ledger.outbox.acknowledge(1);
+      return ledger.submit(event('e', ticket), 0).view.revision;
+    };
+    for (let n = 0; n <= 1000; n++) send(`r:${n}`);
+    for (let n = 0; n < 500; n++) send(`t:${n}`);
+    ledger = new Ledger(JSON.parse(JSON.stringify(ledger.toCarry())), 'next');
+    expect([send('r:1'), send('r:0')]).toEqual([1502, 1503]);
+  });
+
+  it('refuses events once the byte budget is full, and what it carries still fits in a payload', () => {
+    const ledger = ledgerFor('workflow w state a { event e f(); }');
+    const big = { text: '\u0001'.repeat(10_000) };
+    let refusal = null;
+    for (let n = 0; !refusal; n++) {
+      refusal = ledger.refusalOf(event('e', `r:${n}`, big), 0);
+      if (!refusal) ledger.submit(event('e', `r:${n}`, big), 0);
+    }
+    expect(refusal).toEqual({ code: 'LIMIT_EXCEEDED', message: expect.stringContaining('byte budget') });
+    expect(ledger.snapshot.waiting.length).toBeGreaterThan(20);
+    expect(jsonBytes(ledger.toCarry())).toBeLessThan(LIMITS.carryBudget);
+  });
+
+  it('splits batches by bytes', () => {
+    const ledger = ledgerFor('workflow w state a { event e $v = $X-v; }');
+    for (let n = 0; n < 20; n++) ledger.submit(event('e', `t:${n}`, { v: 'x'.repeat(60_000) }), 0);
+    expect(ledger.outbox.nextBatch()).toHaveLength(9);
+  });
+
+  it('opens an incident for an exception in the machine, and keeps the event for after the repair', () => {
+    const source = 'workflow w state a { event e $x = 1; }';
+    const ledger = ledgerFor(source, (definition) => {
+      definition.states[0].handlers[0].body[0].value = null;
+    });
+    expect(ledger.submit(event('e', 'r:1'), 0)).toMatchObject({
+      outcome: { outcome: 'QUEUED' },
+      view: { incident: { message: expect.stringContaining('internal error') } },
+    });
+    ledger.submit({ type: 'migrate', definition: define(source), stateMap: {}, ticket: 't:1' }, 0);
+    expect([ledger.view.variables, ledger.outcomeOf('r:1').outcome]).toEqual([{ x: '1' }, 'APPLIED']);
+  });
+});

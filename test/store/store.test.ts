@@ -1,0 +1,137 @@
+import { randomUUID } from 'node:crypto';
+import { Redis } from 'ioredis';
+import { describe, expect, inject, it, onTestFinished } from 'vitest';
+import { nextGeneration } from '../../src/protocol/generation.js';
+import { Store } from '../../src/store/store.js';
+import { range } from '../support/api.js';
+import { silent } from '../support/fixtures.js';
+
+const FIRST = nextGeneration(1000, 'a');
+const SECOND = nextGeneration(0, 'b', FIRST);
+
+async function wholeStore(feedLength) {
+  const store = new Store(new Redis(inject('servers').redis, { lazyConnect: true }), randomUUID(), silent, feedLength);
+  onTestFinished(() => store.close());
+  await store.reachable();
+  await store.upkeep.declareWhole(await store.status());
+  return store;
+}
+
+function publication(sequence, { kind = 'MOVED', ...changes } = {}) {
+  const view = {
+    ...{ format: 1, id: 'w.T.1', definition: 'h', taskQueue: 'q', runId: 'r', origin: FIRST, generation: FIRST },
+    ...{
+      revision: sequence,
+      status: 'RUNNING',
+      state: 'a',
+      variables: {},
+      startedAt: 1000,
+      updatedAt: 1000,
+      ...changes,
+    },
+  };
+  return { entry: { sequence, kind, to: view.state, at: 1000 }, view };
+}
+
+const stored = async (store) => (await store.views.read([{ type: 'T', key: '1' }])).views[0][0];
+const sequences = (entries) => entries.map((each) => (each.entry ?? each).sequence);
+const trail = async (store, last = 2000, before = 1e6) =>
+  sequences((await store.views.trails([{ view: await stored(store), last, before }]))[0]);
+const feed = async (store) => store.feed.range({ ...(await store.status()), position: 0 }, 1e6);
+const everything = async (buckets) => buckets;
+
+describe('writing', () => {
+  it('adds nothing twice when a publish is repeated or overlaps', async () => {
+    const store = await wholeStore();
+    for (const batch of [[1, 2], [1, 2], [2, 3], [1]]) await store.writer.publish(batch.map((n) => publication(n)));
+    expect(await feed(store)).toEqual([1, 2, 3].map((n) => ({ ...publication(n), position: n })));
+    expect([await trail(store), (await stored(store)).revision]).toEqual([[1, 2, 3], 3]);
+  });
+
+  it("lets the later revision win, and still announces what the gateway's write was ahead of", async () => {
+    const store = await wholeStore();
+    await store.writer.save(publication(2, { state: 'b' }).view);
+    expect(await feed(store)).toEqual([]);
+    await store.writer.publish([publication(1)]);
+    expect([(await stored(store)).state, sequences(await feed(store))]).toEqual(['b', [1]]);
+  });
+
+  it('keeps a mark of termination until the true end is published', async () => {
+    const store = await wholeStore();
+    await store.writer.publish([publication(1), publication(2)]);
+    expect(await store.writer.markTerminated(publication(1).view)).toBe(false);
+    expect(await store.writer.markTerminated(publication(2).view)).toBe(true);
+    await store.writer.publish([publication(3)]);
+    expect(await stored(store)).toMatchObject({ status: 'TERMINATED', revision: 2 });
+    await store.writer.publish([publication(4, { status: 'TERMINATED' })]);
+    expect([(await stored(store)).revision, await trail(store)]).toEqual([4, [1, 2, 3, 4]]);
+  });
+
+  it('begins a new trail at a restart, cuts it back at a reset, and ignores an old generation', async () => {
+    const [restarted, reset] = [await wholeStore(), await wholeStore()];
+    for (const store of [restarted, reset]) await store.writer.publish(range(4, 1).map((n) => publication(n)));
+    await restarted.writer.publish([publication(1, { generation: SECOND, origin: SECOND }), publication(5)]);
+    await reset.writer.publish([publication(3, { generation: SECOND, kind: 'RESET' }), publication(5)]);
+    expect([await trail(restarted), await trail(reset)]).toEqual([[1], [1, 2, 3]]);
+    expect([sequences(await feed(reset)), (await reset.status()).state]).toEqual([[1, 2, 3, 4, 3], 'whole']);
+  });
+
+  it('takes a gap before a publish for a loss of data', async () => {
+    const store = await wholeStore();
+    const before = await store.status();
+    await store.writer.publish([publication(1), publication(3)]);
+    expect(await store.status()).toMatchObject({ state: 'rebuilding', epoch: expect.not.stringMatching(before.epoch) });
+    await expect(store.indexes.count(everything)).rejects.toMatchObject({ code: 'UNAVAILABLE' });
+
+    await store.writer.restore(publication(2).view, [publication(2).entry], 2);
+    expect([await trail(store), (await stored(store)).revision, sequences(await feed(store))]).toEqual([
+      [1, 2, 3],
+      3,
+      [3],
+    ]);
+  });
+
+  it('keeps the last 1,000 entries of a trail and the last of the feed', async () => {
+    const store = await wholeStore(10);
+    await store.writer.publish(range(1005, 1).map((n) => publication(n)));
+    expect([await trail(store), sequences(await feed(store))]).toEqual([range(1000, 6), range(10, 996)]);
+    expect([
+      await trail(store, 2, 500),
+      await trail(store, 5, 8),
+      await trail(store, 5, 3),
+      await trail(store, 0),
+    ]).toEqual([[498, 499], [6, 7], [], []]);
+  });
+});
+
+describe('lists', () => {
+  it.each([1, 7, 500])(
+    'pages through many buckets, newest first and each instance once, %i at a time',
+    async (size) => {
+      const store = await wholeStore();
+      const keys = ['a', 'B', 'é', '日本', '😀', '\uffee', 'a.b', 'a"b'];
+      const all = range(120).map((n) =>
+        publication(1, { id: `w.T.${keys[n % 8]}${n}`, state: `s${(n * 7) % 23}`, startedAt: 1000 + (n % 5) }),
+      );
+      await store.writer.publish(all);
+      const seen = [];
+      for (let page = { hasNext: true }; page.hasNext; ) {
+        page = await store.indexes.page(everything, size, page.end);
+        expect(page.total).toBe(120);
+        seen.push(...page.views);
+      }
+      const newestFirst = (a, b) => b.startedAt - a.startedAt || Buffer.compare(Buffer.from(b.id), Buffer.from(a.id));
+      expect(seen).toEqual(all.map(({ view }) => view).sort(newestFirst));
+    },
+  );
+
+  it('moves an instance between buckets with its view', async () => {
+    const store = await wholeStore();
+    await store.writer.publish([
+      publication(1),
+      publication(2, { state: 'b', incident: { message: '', line: 1, at: 0 } }),
+    ]);
+    const counts = (await store.indexes.count(everything)).filter(([, count]) => count > 0);
+    expect(counts).toMatchObject([[{ state: 'b', hasIncident: true }, 1]]);
+  });
+});

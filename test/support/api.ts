@@ -1,0 +1,152 @@
+import { createClient } from 'graphql-ws';
+import { WebSocket } from 'ws';
+import * as operations from './operations.js';
+
+function failure({ message, extensions }) {
+  return Object.assign(new Error(message), { code: extensions?.code });
+}
+
+function unwrap({ data, errors }) {
+  if (errors) throw failure(errors[0]);
+  return Object.values(data)[0];
+}
+
+/** A subscription's values so far, and the error that ended it. */
+class Feed {
+  values = [];
+  error = undefined;
+  stop = () => {};
+
+  take = (result) => {
+    if (result.errors) this.error = failure(result.errors[0]);
+    else this.values.push(unwrap(result));
+  };
+}
+
+/** The API as one caller sees it. Each method gives its root field's value, or throws the first error with its code. */
+export class Api {
+  constructor(url, headers = {}) {
+    this.url = url;
+    this.headers = headers;
+  }
+
+  as(roles, actor) {
+    return new Api(this.url, { 'x-fse-roles': roles, ...(actor && { 'x-fse-actor': actor }) });
+  }
+
+  post(query, variables, headers = {}, signal = undefined) {
+    const body = JSON.stringify({ query: String(query), variables });
+    return fetch(`${this.url}/graphql`, {
+      method: 'POST',
+      body,
+      signal,
+      headers: { 'content-type': 'application/json', ...this.headers, ...headers },
+    });
+  }
+
+  async request(query, variables) {
+    return unwrap(await (await this.post(query, variables)).json());
+  }
+
+  start = (id, more) => this.request(operations.Start, { id, ...more });
+  signal = (id, event, more) => this.request(operations.Signal, { id, event, ...more });
+  terminate = (id, reason) => this.request(operations.Terminate, { id, reason });
+  retry = (id) => this.request(operations.Retry, { id });
+  move = (id, state, reason) => this.request(operations.Move, { id, state, reason });
+  migrate = (id, more) => this.request(operations.Migrate, { id, ...more });
+  instance = (id) => this.request(operations.Instance, { id });
+  object = (type, key, option) => this.request(operations.BusinessObject, { type, key, option });
+  instances = (filter, more) => this.request(operations.Instances, { filter, ...more });
+  types = () => this.request(operations.Types);
+  cursor = () => this.request(operations.FeedCursor);
+  state = async (id) => (await this.instance(id)).state?.name;
+
+  /** The trail, once it has caught up with the instance. */
+  async trail(id, more) {
+    for (const deadline = Date.now() + 20_000; ; await new Promise((resolve) => setTimeout(resolve, 20))) {
+      const { revision, status, transitions } = await this.request(operations.Trail, { id });
+      const ended = status !== 'TERMINATED' || transitions.some(({ kind }) => kind === 'TERMINATED');
+      if (transitions.at(-1)?.sequence === revision && ended) {
+        return more ? (await this.request(operations.Trail, { id, ...more })).transitions : transitions;
+      }
+      if (Date.now() > deadline) throw new Error(`the trail of ${id} never reached revision ${revision}`);
+    }
+  }
+
+  kinds = async (id) => (await this.trail(id)).map(({ kind }) => kind);
+
+  socket(options = {}) {
+    const url = `${this.url.replace('http', 'ws')}/graphql`;
+    return createClient({
+      url,
+      webSocketImpl: WebSocket,
+      connectionParams: this.headers,
+      retryAttempts: 0,
+      ...options,
+    });
+  }
+
+  subscribe(query, variables, client = this.socket()) {
+    const feed = new Feed();
+    const error = (cause) => {
+      feed.error = Array.isArray(cause)
+        ? failure(cause[0])
+        : { code: cause.code, message: cause.reason ?? cause.message };
+    };
+    feed.stop = client.subscribe({ query: String(query), variables }, { next: feed.take, error, complete() {} });
+    return feed;
+  }
+
+  /** Subscribes from the feed's present position, so that nothing made after this resolves can be missed. */
+  async transitions(filter) {
+    return this.subscribe(operations.Transitions, { filter, after: await this.cursor() });
+  }
+
+  /** A subscription over server-sent events. */
+  async stream(query, variables, headers) {
+    const controller = new AbortController();
+    const response = await this.post(query, variables, { accept: 'text/event-stream', ...headers }, controller.signal);
+    const feed = Object.assign(new Feed(), { lastEventId: undefined, ended: false, completed: false });
+    feed.stop = () => controller.abort();
+    if (!response.headers.get('content-type').startsWith('text/event-stream')) {
+      feed.take(await response.json());
+      return feed;
+    }
+    const read = async () => {
+      let rest = '';
+      for await (const text of response.body.pipeThrough(new TextDecoderStream())) {
+        const lines = (rest + text).split('\n');
+        rest = lines.pop();
+        for (const line of lines) {
+          if (line.startsWith('id: ')) feed.lastEventId = line.slice(4);
+          if (line.startsWith('data: ')) feed.take(JSON.parse(line.slice(6)));
+          if (line === 'event: complete') feed.completed = true;
+        }
+      }
+    };
+    const end = () => {
+      feed.ended = true;
+    };
+    read().then(end, end);
+    return feed;
+  }
+
+  async metric(name) {
+    const text = await (await fetch(`${this.url}/metrics`, { headers: this.headers })).text();
+    return Number(
+      text
+        .split('\n')
+        .find((line) => line.startsWith(`${name} `))
+        ?.split(' ')
+        .at(-1),
+    );
+  }
+}
+
+export function range(length, from = 0) {
+  return Array.from({ length }, (_, index) => from + index);
+}
+
+export function names(list) {
+  return list.map(({ name }) => name);
+}

@@ -1,0 +1,89 @@
+import { graphql } from '../generated/index.js';
+
+graphql(`
+  fragment Standing on WorkflowInstance {
+    id status revision generation runId deadline variables
+    state { name }
+    events { name }
+    type { name version taskQueue }
+    pendingAction { name }
+    incident { message line }
+  }
+`);
+
+export const Start = graphql(`
+  mutation Start($id: ID!, $context: StringMap, $version: String, $restart: Boolean) {
+    start(id: $id, context: $context, version: $version, restart: $restart) { created instance { ...Standing } }
+  }
+`);
+
+export const Signal = graphql(`
+  mutation Signal($id: ID!, $event: String!, $context: StringMap, $requestId: String, $expectedRevision: Int, $wait: Boolean) {
+    signal(id: $id, event: $event, context: $context, requestId: $requestId, expectedRevision: $expectedRevision, wait: $wait) {
+      outcome message instance { ...Standing }
+    }
+  }
+`);
+
+export const Terminate = graphql(`
+  mutation Terminate($id: ID!, $reason: String) { terminate(id: $id, reason: $reason) { ...Standing } }
+`);
+
+export const Retry = graphql(`
+  mutation Retry($id: ID!) { retry(id: $id) { ...Standing } }
+`);
+
+export const Move = graphql(`
+  mutation Move($id: ID!, $state: String!, $reason: String) { move(id: $id, state: $state, reason: $reason) { ...Standing } }
+`);
+
+export const Migrate = graphql(`
+  mutation Migrate($id: ID!, $version: String, $stateMap: StringMap, $dryRun: Boolean) {
+    migrate(id: $id, version: $version, stateMap: $stateMap, dryRun: $dryRun) { ...Standing }
+  }
+`);
+
+export const Instance = graphql(`
+  query Instance($id: ID!) { instance(id: $id) { ...Standing } }
+`);
+
+export const Trail = graphql(`
+  query Trail($id: ID!, $last: Int = 500, $before: Int) {
+    instance(id: $id) { revision status transitions(last: $last, before: $before) { sequence kind from to event actor message requestId at } }
+  }
+`);
+
+export const BusinessObject = graphql(`
+  query BusinessObject($type: String!, $key: String!, $option: String) {
+    businessObject(type: $type, key: $key, option: $option) { id workflowTypes { name } workflows { ...Standing } }
+  }
+`);
+
+export const Instances = graphql(`
+  query Instances($filter: InstanceFilter, $first: Int, $after: String) {
+    instances(filter: $filter, first: $first, after: $after) { totalCount nodes { id } pageInfo { hasNextPage endCursor } }
+  }
+`);
+
+export const Types = graphql(`
+  query Types { workflowTypes { id name version display taskQueue } }
+`);
+
+export const FeedCursor = graphql(`
+  query FeedCursor { feedCursor }
+`);
+
+export const Transitions = graphql(`
+  subscription Transitions($filter: TransitionFilter, $after: String) {
+    transitions(filter: $filter, after: $after) {
+      cursor sequence kind from to event actor message requestId
+      instance { id status revision generation events { name } }
+    }
+  }
+`);
+
+export const WatchObject = graphql(`
+  subscription WatchObject($type: String!, $key: String!) {
+    businessObject(type: $type, key: $key) { id workflowTypes { name } workflows { ...Standing } }
+  }
+`);

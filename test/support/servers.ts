@@ -1,0 +1,79 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Child } from '../../src/embedded/child.js';
+import { findProgram } from '../../src/embedded/find-program.js';
+import { choosePort } from '../../src/embedded/ports.js';
+import { REDIS, TEMPORAL } from '../../src/embedded/programs.js';
+import { startRedis } from '../../src/embedded/redis-server.js';
+import { startTemporal } from '../../src/embedded/temporal-server.js';
+
+export interface Addresses {
+  temporal: string;
+  redis: string;
+}
+
+/**
+ * A free port below the range that the system gives to outgoing connections and to port 0, so that nothing takes it
+ * while its server is down.
+ */
+export async function steadyPort(): Promise<number> {
+  for (;;) {
+    const port = await choosePort('a test', 10_000 + Math.floor(Math.random() * 20_000)).catch(() => undefined);
+    if (port) return port;
+  }
+}
+
+/** A real server that can be killed and started again, on the same port and data. */
+export class Server {
+  #child: Child | undefined;
+
+  constructor(
+    readonly folder: string,
+    readonly port: number,
+    private readonly launch: (folder: string, port: number) => Promise<Child>,
+  ) {}
+
+  get pid(): number {
+    return this.#child?.pid ?? Number.NaN;
+  }
+
+  async start(): Promise<void> {
+    this.#child ??= await this.launch(this.folder, this.port);
+  }
+
+  async kill(): Promise<void> {
+    if (!this.#child) return;
+    process.kill(this.#child.pid, 'SIGKILL');
+    await this.#child.ended;
+    this.#child = undefined;
+  }
+}
+
+export interface Servers extends Addresses {
+  temporalServer: Server;
+  redisServer: Server;
+  stop(): Promise<void>;
+}
+
+export async function startServers(): Promise<Servers> {
+  const root = mkdtempSync(join(tmpdir(), 'fse-servers-'));
+  const [temporalProgram, redisProgram] = [await findProgram(TEMPORAL), await findProgram(REDIS)];
+  const temporalServer = new Server(join(root, 'temporal'), await steadyPort(), (folder, port) =>
+    startTemporal(temporalProgram, folder, port),
+  );
+  const redisServer = new Server(join(root, 'redis'), await steadyPort(), (folder, port) =>
+    startRedis(redisProgram, folder, port),
+  );
+  await Promise.all([temporalServer.start(), redisServer.start()]);
+  return {
+    temporal: `127.0.0.1:${temporalServer.port}`,
+    redis: `redis://127.0.0.1:${redisServer.port}`,
+    temporalServer,
+    redisServer,
+    async stop() {
+      await Promise.all([temporalServer.kill(), redisServer.kill()]);
+      rmSync(root, { recursive: true, force: true });
+    },
+  };
+}

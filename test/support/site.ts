@@ -1,0 +1,92 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { Client, Connection } from '@temporalio/client';
+import { msToTs } from '@temporalio/common/time';
+import { Redis } from 'ioredis';
+import { type Launch, launchFse, type Process, ROOT, runFse } from './process.js';
+import type { Addresses } from './servers.js';
+
+export const ACTIONS = `${ROOT}test/support/actions.mjs`;
+export const INVOICE = readFileSync(`${ROOT}wf/invoice-approval.v2.fse`, 'utf8');
+
+export type Running = Process & { url: string };
+
+/** A deployment of its own on shared servers: a Temporal namespace, a folder of files, and the processes started on them. */
+export class Site {
+  readonly namespace = `test-${randomBytes(5).toString('hex')}`;
+  readonly folder = mkdtempSync(join(tmpdir(), 'fse-site-'));
+  readonly prefix = `fse:${this.namespace}:`;
+  readonly temporal: Client;
+  readonly redis: Redis;
+  readonly processes: Process[] = [];
+  readonly #connection: Connection;
+
+  constructor(readonly servers: Addresses) {
+    this.#connection = Connection.lazy({
+      address: servers.temporal,
+      channelArgs: { 'grpc.max_reconnect_backoff_ms': 500 },
+    });
+    this.temporal = new Client({ connection: this.#connection, namespace: this.namespace });
+    this.redis = new Redis(servers.redis, { lazyConnect: true, maxRetriesPerRequest: null }).on('error', () => {});
+  }
+
+  static async create(servers: Addresses, files: Record<string, string> = {}): Promise<Site> {
+    const site = new Site(servers);
+    const retention = msToTs('30 days');
+    await site.temporal.workflowService.registerNamespace({
+      namespace: site.namespace,
+      workflowExecutionRetentionPeriod: retention,
+    });
+    for (const [name, text] of Object.entries(files)) site.write(`wf/${name}`, text);
+    return site;
+  }
+
+  path(name: string): string {
+    return join(this.folder, name);
+  }
+
+  write(name: string, text: string | Uint8Array = ''): void {
+    mkdirSync(dirname(this.path(name)), { recursive: true });
+    writeFileSync(this.path(name), text);
+  }
+
+  /** What the test actions have been called with, and what they noted. */
+  calls(id: string): Record<string, unknown>[] {
+    const log = this.path('calls.jsonl');
+    const lines = existsSync(log) ? readFileSync(log, 'utf8').split('\n').slice(0, -1) : [];
+    return lines.map((line) => JSON.parse(line)).filter((call) => call.id === id);
+  }
+
+  launchOptions(env: Launch['env'] = {}): Launch {
+    const { temporal, redis } = this.servers;
+    return {
+      cwd: this.folder,
+      env: { FSE_TEMPORAL: temporal, FSE_REDIS: redis, FSE_NAMESPACE: this.namespace, FSE_PORT: '0', ...env },
+    };
+  }
+
+  launch(args: string[], env?: Launch['env']): Process {
+    const launched = launchFse(args, this.launchOptions(env));
+    this.processes.push(launched);
+    return launched;
+  }
+
+  /** Starts a command that serves, and waits until it is ready. */
+  async start(args: string[], env?: Launch['env']): Promise<Running> {
+    const launched = this.launch(args, env);
+    return Object.assign(launched, { url: await launched.prints(/ready at (http:\S+)\/graphql|ready on the/) });
+  }
+
+  run(args: string[], env?: Launch['env']): ReturnType<typeof runFse> {
+    return runFse(args, this.launchOptions(env));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.processes.map((each) => each.stop('SIGKILL')));
+    this.redis.disconnect();
+    await this.#connection.close();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}
