@@ -1,4 +1,10 @@
-import { Client, Connection, type ConnectionOptions } from '@temporalio/client';
+import {
+  Client,
+  Connection,
+  type ConnectionOptions,
+  defaultGrpcRetryOptions,
+  makeGrpcRetryInterceptor,
+} from '@temporalio/client';
 import type { PayloadCodec } from '@temporalio/common';
 import { loadClientConnectConfig } from '@temporalio/envconfig';
 import { Redis } from 'ioredis';
@@ -80,7 +86,9 @@ export async function connectTemporal(life: Life, flags: TemporalFlags, local = 
   await waitFor(life, what, flags.connectTimeout, describeNamespace, (error) =>
     GRPC_REFUSALS.includes(grpcCode(error) ?? 0),
   );
-  const connection = Connection.lazy({ ...target, channelArgs });
+  // An instance that is changing its run says RESOURCE_EXHAUSTED for some milliseconds. The default would wait seconds.
+  const retries = defaultGrpcRetryOptions({ initialIntervalMs: () => 20, maxIntervalMs: () => 1000, maxAttempts: 12 });
+  const connection = Connection.lazy({ ...target, channelArgs, interceptors: [makeGrpcRetryInterceptor(retries)] });
   life.defer(() => connection.close());
   return { client: new Client({ connection, namespace, dataConverter: { payloadCodecs } }), target };
 }

@@ -17,17 +17,23 @@ export async function forEachConcurrently<T>(
 export class Gate {
   readonly #queue: (() => void)[] = [];
 
-  constructor(private free: number) {}
+  #running = 0;
+
+  constructor(private readonly width: number) {}
+
+  get isIdle(): boolean {
+    return this.#running === 0;
+  }
 
   async pass<T>(task: () => Promise<T>): Promise<T> {
-    if (this.free > 0) this.free--;
+    if (this.#running < this.width) this.#running++;
     else await new Promise<void>((resolve) => this.#queue.push(resolve));
     try {
       return await task();
     } finally {
       const next = this.#queue.shift();
       if (next) next();
-      else this.free++;
+      else this.#running--;
     }
   }
 }

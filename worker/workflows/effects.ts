@@ -30,6 +30,10 @@ export class Effects {
     return this.#call !== undefined && this.#call.key === this.ledger.snapshot.call?.key;
   }
 
+  get publishInFlight(): boolean {
+    return this.#publishing;
+  }
+
   /** The order of these commands is part of every recorded history. */
   sync(): void {
     this.#syncCall();

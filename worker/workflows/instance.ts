@@ -18,7 +18,12 @@ import { setHandlers } from './handlers.js';
 import { hooks, takeReset } from './interceptors.js';
 
 /** A worker replays the whole run whenever the instance has left its cache, so runs are kept short. */
-const CONTINUE_AT_EVENTS = 2000;
+const CONTINUE_AT_EVENTS = 1000;
+/**
+ * A publish that ends during a run's last task makes Temporal fail that task, so the run waits for it. Past this size
+ * Redis must be down, and the next run takes the outbox over.
+ */
+const WAIT_FOR_PUBLISH = { events: 1500, bytes: 8_000_000 };
 /** Temporal ends a run at 51,200 events or 50 MB. Short of that, even a running action is given up and made again. */
 const LAST_RESORT = { events: 30_000, bytes: 35_000_000 };
 
@@ -28,7 +33,9 @@ function shouldContinue(ledger: Ledger, effects: Effects, carry: Carry): boolean
   const moved = ledger.placement.taskQueue !== carry.placement.taskQueue;
   const due = historyLength >= CONTINUE_AT_EVENTS || continueAsNewSuggested || moved;
   if (!due || ledger.bytes > LIMITS.carryCeiling) return false;
-  return !effects.callInFlight || historyLength > LAST_RESORT.events || historySize > LAST_RESORT.bytes;
+  const past = ({ events, bytes }: typeof LAST_RESORT): boolean => historyLength > events || historySize > bytes;
+  if (effects.callInFlight) return past(LAST_RESORT);
+  return !effects.publishInFlight || past(WAIT_FOR_PUBLISH);
 }
 
 /**

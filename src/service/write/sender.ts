@@ -3,6 +3,7 @@ import { ERROR_CODES, FseError, unlessUnavailable } from '../../protocol/errors.
 import { COMMAND_UPDATE } from '../../protocol/names.js';
 import type { Command, Reply } from '../../protocol/payloads.js';
 import { newest } from '../../protocol/view.js';
+import { Gate } from '../../support/concurrency.js';
 import { Bell, pause } from '../../support/time.js';
 import { callTemporal, describe, unlessNotFound } from '../../temporal/calls.js';
 import type { Backends } from '../backends.js';
@@ -12,6 +13,8 @@ import { queryState } from '../read/fallback.js';
 /** How long a mutation waits for its trigger's actions. */
 export const PATIENCE_MS = 5000;
 const UPDATE_MS = 7500;
+/** Temporal takes ten Updates at a time for one workflow, and makes further ones back off. */
+const UPDATES_IN_FLIGHT = 8;
 const POLL_MS = 150;
 
 /** Whether a transition ends the wait for a trigger, given the view that the wait began with. */
@@ -44,6 +47,8 @@ function unlessRunClosed(error: unknown): undefined {
 
 /** Sends commands to instances, and waits a while for what they set going. */
 export class Sender {
+  readonly #gates = new Map<string, Gate>();
+
   constructor(
     private readonly backends: Backends,
     private readonly reader: FeedReader,
@@ -51,8 +56,18 @@ export class Sender {
 
   /** Undefined where the instance has no open run. Each command has a ticket, so sending it again is safe. */
   async update(id: string, command: Command, advice?: string): Promise<Reply | undefined> {
-    const { client } = this.backends;
     const deadline = Date.now() + UPDATE_MS;
+    const gate = this.#gates.get(id) ?? new Gate(UPDATES_IN_FLIGHT);
+    this.#gates.set(id, gate);
+    try {
+      return await gate.pass(() => this.#update(id, command, deadline, advice));
+    } finally {
+      if (gate.isIdle) this.#gates.delete(id);
+    }
+  }
+
+  async #update(id: string, command: Command, deadline: number, advice?: string): Promise<Reply | undefined> {
+    const { client } = this.backends;
     const send = (): Promise<Reply | undefined> =>
       client.workflow
         .getHandle(id)

@@ -1,0 +1,78 @@
+import { createServer } from 'node:http';
+import { expect, it } from 'vitest';
+import { WebSocket } from 'ws';
+import { createGateway } from '../../src/index.js';
+import { Api } from '../support/api.js';
+import { eventually } from '../support/eventually.js';
+import { codeOf, silent, siteWith } from '../support/fixtures.js';
+import { Process, ROOT } from '../support/process.js';
+
+it('exports only what is documented, and importing it starts and loads nothing', async () => {
+  const script = `const before = [process.eventNames().length, Object.keys(globalThis).length].join();
+    for (const name of ['fse-gateway', 'fse-gateway/client', 'fse-gateway/testing']) console.log(Object.keys(await import(name)).join());
+    console.log(before === [process.eventNames().length, Object.keys(globalThis).length].join());
+    console.log(Object.keys((await import('node:module')).createRequire(import.meta.url).cache).length);`;
+  const probe = new Process([process.execPath, '--input-type=module', '-e', script], { cwd: ROOT });
+  expect(await probe.exited).toBe(0);
+  expect(probe.output.replace(/\p{Cc}\[\d+m/gu, '')).toBe(
+    'FinalError,check,createGateway,createWorker,defineActions\nsubscribeToTransitions\nsimulate\ntrue\n0\n',
+  );
+});
+
+it("runs the Express example beside the app's own routes and actions, and the process then ends by itself", async () => {
+  const site = await siteWith({});
+  const env = {
+    TEMPORAL_ADDRESS: site.servers.temporal,
+    TEMPORAL_NAMESPACE: site.namespace,
+    REDIS_URL: site.servers.redis,
+    PORT: '0',
+  };
+  const app = new Process([process.execPath, '--import', 'tsx', 'examples/express/server.ts'], { cwd: ROOT, env });
+  site.processes.push(app);
+  const url = await app.prints(/listening on (\S+)/);
+  const session = async (role) => {
+    const response = await fetch(`${url}/sign-in/${role}`, { method: 'POST' });
+    return new Api(`${url}/fse`, { cookie: response.headers.get('set-cookie').split(';')[0] });
+  };
+  const [employee, manager] = [await session('employee'), await session('manager')];
+  expect(await codeOf(new Api(`${url}/fse`).as('manager').types())).toBe('UNAUTHENTICATED');
+
+  class WithCookie extends WebSocket {
+    constructor(address, protocol) {
+      super(address, protocol, { headers: manager.headers });
+    }
+  }
+  const query = 'subscription($after: String) { transitions(after: $after) { to } }';
+  const feed = manager.subscribe(
+    query,
+    { after: await manager.cursor() },
+    manager.socket({ webSocketImpl: WithCookie }),
+  );
+  await employee.start('expense.Expense.1');
+  await employee.signal('expense.Expense.1', 'submit', { context: { amount: '12.50' } });
+  expect((await manager.signal('expense.Expense.1', 'approve')).instance.status).toBe('COMPLETED');
+  expect(await (await fetch(`${url}/payouts`)).json()).toEqual([{ expense: '1', amount: '12.50' }]);
+  await eventually(() => feed.values.at(-1)).toEqual({ to: 'paid' });
+  expect(await app.stop()).toBe(0);
+});
+
+it("mounts handlers singly, and `close()` leaves the host's connections open", async () => {
+  const site = await siteWith({});
+  const gateway = await createGateway({ client: site.temporal, redis: site.redis, logger: silent });
+  const server = createServer((request, response) =>
+    request.url.startsWith('/api')
+      ? gateway.handlers.graphql(request, response)
+      : gateway.handlers.health(request, response),
+  ).listen(0, '127.0.0.1');
+  await Promise.all([gateway.ready, site.redis.ping()]);
+  const status = async (path) => (await fetch(`http://127.0.0.1:${server.address().port}${path}`)).status;
+  expect(await Promise.all(['/api?query={feedCursor}', '/readyz', '/schema', '/metrics'].map(status))).toEqual([
+    200, 200, 404, 404,
+  ]);
+
+  await gateway.close();
+  expect(await status('/readyz')).toBe(503);
+  server.close();
+  expect(await site.redis.ping()).toBe('PONG');
+  expect((await site.temporal.workflow.count()).count).toBe(0);
+});
