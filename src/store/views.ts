@@ -10,6 +10,14 @@ export interface Lookup {
   workflow?: string | undefined;
 }
 
+export interface Found {
+  /** Unless the store is whole, a missing view may belong to a started instance. */
+  whole: boolean;
+  /** The catalog's revision. */
+  catalog: number;
+  views: View[][];
+}
+
 export interface TrailPage {
   view: View;
   last: number;
@@ -26,8 +34,8 @@ for at = 2, #ARGV, 2 do
     found[#found + 1] = redis.call('HGET', key, ARGV[at + 1]) or ''
   end
 end
-local whole = redis.call('HGET', meta, 'state') == 'whole'
-return '{"whole":' .. tostring(whole) .. ',"views":[[' .. table.concat(found, '],[') .. ']]}'
+local known = redis.call('HMGET', meta, 'state', 'catalog')
+return '{"whole":' .. tostring(known[1] == 'whole') .. ',"catalog":' .. (known[2] or 0) .. ',"views":[[' .. table.concat(found, '],[') .. ']]}'
 `);
 
 const TRAILS = script(`
@@ -52,8 +60,7 @@ const PUBLISHED = script(`return redis.call('HMGET', prefix .. 'instance:' .. AR
 export class Views {
   constructor(private readonly database: Database) {}
 
-  /** Unless the store is `whole`, a missing view may belong to a started instance. */
-  async read(lookups: readonly Lookup[]): Promise<{ whole: boolean; views: View[][] }> {
+  async read(lookups: readonly Lookup[]): Promise<Found> {
     const args = lookups.flatMap(({ type, key, workflow }) => [`${type}.${key}`, workflow ?? '']);
     return parseReply(await this.database.run(READ, args));
   }

@@ -1,11 +1,12 @@
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
-/** A TCP proxy on loopback, whose connections a test can cut. */
-export async function startProxy(target) {
+/** A TCP proxy on loopback, whose connections a test can cut. It swallows what a client sends from when `holds` says so. */
+export async function startProxy(target, holds = () => false) {
   const { protocol, port } = new URL(target.includes('//') ? target : `tcp://${target}`);
   const sockets = new Set();
   let reopen = null;
+  const events = new EventEmitter();
   const server = createServer({ noDelay: true }, (near) => {
     if (reopen) return near.destroy();
     const far = connect({ port: Number(port), host: '127.0.0.1', noDelay: true });
@@ -15,13 +16,19 @@ export async function startProxy(target) {
     ]) {
       sockets.add(from);
       from.on('error', () => {}).on('close', () => sockets.delete(from) && to.end());
-      from.pipe(to);
     }
+    far.pipe(near);
+    near.on('data', (bytes) => {
+      if (!holds(bytes)) return far.write(bytes);
+      near.pause();
+      events.emit('held');
+    });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const address = `127.0.0.1:${server.address().port}`;
   const proxy = {
     address,
+    held: once(events, 'held'),
     url: `${protocol}//${address}`,
     /** Resolves while it takes connections. */
     opened: Promise.resolve(),

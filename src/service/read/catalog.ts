@@ -46,6 +46,7 @@ export class Catalog {
   #byType = new Map<string, Offer[]>();
   #untyped: Offer[] = [];
   #job = '';
+  #loading: Promise<void> | undefined;
   readonly #saved = new Set<string>();
 
   constructor(
@@ -56,7 +57,18 @@ export class Catalog {
   async refresh(status: Status): Promise<void> {
     if (status.job !== this.#job) this.#saved.clear();
     this.#job = status.job;
-    if (status.catalog <= this.revision) return;
+    await this.catchUp(status.catalog);
+  }
+
+  async catchUp(revision: number): Promise<void> {
+    if (revision <= this.revision) return;
+    this.#loading ??= this.#load().finally(() => {
+      this.#loading = undefined;
+    });
+    await this.#loading;
+  }
+
+  async #load(): Promise<void> {
     const table = await this.store.definitions.loadCatalog();
     if (!table) return;
     const found = await this.definitions.load(table.queues.flatMap(({ files }) => files.map(({ hash }) => hash)));

@@ -4,7 +4,7 @@ import { formatId } from '../../machine/instance-id.js';
 import type { Caller } from '../../machine/snapshot.js';
 import { FseError, unlessUnavailable } from '../../protocol/errors.js';
 import type { KeptEntry, View } from '../../protocol/view.js';
-import type { Lookup, TrailPage } from '../../store/views.js';
+import type { Found, Lookup, TrailPage } from '../../store/views.js';
 import type { Backends } from '../backends.js';
 import type { Address } from '../input.js';
 import { byName, type Catalog, fits } from './catalog.js';
@@ -34,7 +34,7 @@ export class Lookups {
 
   /** The started instances of each lookup, before any role check. */
   async residents(lookups: readonly Lookup[]): Promise<StartedInstance[][]> {
-    const stored = await this.backends.store.views.read(lookups).catch(unlessUnavailable);
+    const stored = await this.#read(lookups);
     const views = stored?.whole
       ? stored.views
       : await Promise.all(lookups.map((lookup, index) => this.#complete(lookup, stored?.views[index] ?? [])));
@@ -52,7 +52,7 @@ export class Lookups {
 
   /** What Redis alone says. Undefined where it cannot tell, and null where the instance was never started. */
   async stored(address: Address): Promise<StartedInstance | null | undefined> {
-    const found = await this.backends.store.views.read([address]).catch(unlessUnavailable);
+    const found = await this.#read([address]);
     if (!found?.whole) return undefined;
     const view = found.views[0]?.[0];
     return view ? this.withDefinition(view) : null;
@@ -101,6 +101,13 @@ export class Lookups {
       if (!taken.has(offer.definition.name)) instances.push(notStarted(offer, type, key));
     }
     return instances.sort(byName);
+  }
+
+  /** Each read brings the catalog's revision along, so a file that a worker has registered is known here at once. */
+  async #read(lookups: readonly Lookup[]): Promise<Found | undefined> {
+    const found = await this.backends.store.views.read(lookups).catch(unlessUnavailable);
+    if (found && found.catalog > this.catalog.revision) await this.catalog.catchUp(found.catalog).catch(unlessUnavailable);
+    return found;
   }
 
   /** Asks Temporal for each instance that the lookup could have and that Redis did not give. */

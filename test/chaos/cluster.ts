@@ -1,0 +1,66 @@
+import { rmSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
+import { range } from '../support/api.js';
+import { startProxy } from '../support/proxy.js';
+import { startServers, steadyPort } from '../support/servers.js';
+import { ACTIONS, Site } from '../support/site.js';
+
+const WORKFLOW = `workflow chaos
+  state both {
+    event work $last = echo($ACTOR) option "timeout=3s; attempts=100;";
+    event in goto a;
+    state a { event hop goto b; }
+    state b { after 1s goto a; event hop goto a; event back goto a; }
+  }`;
+
+/** Two gateways and two workers, with a proxy in each connection, and the faults that can be done to them. */
+export async function startCluster() {
+  const servers = await startServers();
+  const site = await Site.create(servers, { 'chaos.fse': WORKFLOW });
+  const [toRedis, toTemporal] = [await startProxy(servers.redis), await startProxy(servers.temporal)];
+  const through = ['--redis', toRedis.url, '--temporal', toTemporal.address];
+  const ports = [await steadyPort(), await steadyPort()];
+  const doors = await Promise.all(ports.map((port) => startProxy(`http://127.0.0.1:${port}`)));
+  const launch = {
+    gateway: (n) => site.start(['gateway', '-p', String(ports[n]), '--ping-interval', '3s', ...through]),
+    worker: () => site.start(['worker', '--actions', ACTIONS, ...through]),
+  };
+  const running = {
+    gateway: await Promise.all(range(2).map(launch.gateway)),
+    worker: await Promise.all(range(2).map(launch.worker)),
+  };
+
+  const restartProcess = (kind, signal) => async (n, downtime) => {
+    if (!running[kind][n].alive) throw new Error(`a ${kind} ended by itself:\n${running[kind][n].output}`);
+    await running[kind][n].stop(signal);
+    await delay(downtime);
+    running[kind][n] = await launch[kind](n);
+  };
+  const restartServer = (server, meanwhile) => async (_, downtime) => {
+    await server.kill();
+    meanwhile?.();
+    await delay(downtime);
+    await server.start();
+  };
+  return {
+    site,
+    urls: doors.map(({ url }) => url),
+    faults: {
+      'kill a gateway': restartProcess('gateway', 'SIGKILL'),
+      'stop a gateway': restartProcess('gateway', 'SIGTERM'),
+      'kill a worker': restartProcess('worker', 'SIGKILL'),
+      'stop a worker': restartProcess('worker', 'SIGTERM'),
+      'kill Redis': restartServer(servers.redisServer),
+      'kill Temporal': restartServer(servers.temporalServer),
+      'cut clients off': (n) => doors[n].cut(),
+      'cut Redis off': toRedis.cut,
+      'cut Temporal off': toTemporal.cut,
+    },
+    emptyRedis: restartServer(servers.redisServer, () => rmSync(servers.redisServer.folder, { recursive: true })),
+    async stop() {
+      for (const proxy of [toRedis, toTemporal, ...doors]) proxy.close();
+      await site.close();
+      await servers.stop();
+    },
+  };
+}

@@ -1,0 +1,154 @@
+// Puts callers and subscribers under a seeded schedule of faults, and then compares all four accounts of what happened.
+import { setTimeout as delay } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { Api, range } from '../support/api.js';
+import { insist } from '../support/insist.js';
+import { startCluster } from './cluster.js';
+import { subscriber } from './subscribers.js';
+import { checkCallers, checkStore, checkSubscriber, truthOf } from './verdict.js';
+
+const number = (usual) => ({ type: 'string', default: String(usual) });
+const { values } = parseArgs({
+  options: {
+    events: number(10_000),
+    faults: number(50),
+    losses: number(1),
+    seed: number(1),
+    'no-deduplication': { type: 'boolean' },
+  },
+});
+const [events, faults, losses, seed] = ['events', 'faults', 'losses', 'seed'].map((name) => Number(values[name]));
+const CALLERS = 12;
+const TIME_LIMIT = 60 * 60_000;
+
+/** Lehmer's generator: numbers below `bound`, the same for the same seed. */
+function seeded(state) {
+  return (bound) => {
+    state = (state * 48_271) % 2_147_483_647;
+    return Math.floor((state / 2_147_483_647) * bound);
+  };
+}
+
+function schedule(names) {
+  const random = seeded(seed * 7919 + 1);
+  const plan = [];
+  // Each kind comes once before any comes twice.
+  for (const bag = []; plan.length < faults; ) {
+    if (bag.length === 0) bag.push(...names);
+    plan.push({ name: bag.splice(random(bag.length), 1)[0], target: random(2), downtime: 100 + random(1400) });
+  }
+  for (const n of range(losses)) plan[Math.floor(((n + 1) * faults) / (3 * losses))].name = 'empty Redis';
+  return plan;
+}
+
+setTimeout(() => {
+  console.error('the round passed its time limit');
+  process.exit(1);
+}, TIME_LIMIT).unref();
+
+const begun = Date.now();
+const cluster = await startCluster();
+let turn = 0;
+const nextUrl = () => cluster.urls[turn++ % 2];
+const anyGateway = (request) => insist(() => request(new Api(nextUrl())));
+const ending = new AbortController();
+const subscribers = ['socket', 'socket', 'sse', 'sse'].map((transport) =>
+  subscriber(transport, nextUrl, () => anyGateway((api) => api.cursor()), ending.signal),
+);
+const ids = range(Math.max(16, Math.ceil(events / 200))).map((n) => `chaos.T.${n}`);
+for (const id of ids) await anyGateway((api) => api.start(id));
+
+const told = new Map();
+const random = seeded(seed * 104_729 + 2);
+const work = range(events).map((n) => ({
+  actor: `event-${n}`,
+  id: ids[random(ids.length)],
+  event: ['work', 'in', 'hop', 'hop', 'back'][random(5)],
+  wait: random(5) > 0,
+}));
+let retries = -events;
+// Load must outlast the faults, so callers do not run ahead of the schedule.
+let allowed = 0;
+async function caller() {
+  for (let next = work.shift(); next; next = work.shift()) {
+    const { actor, id, event, wait } = next;
+    while (told.size >= allowed) await delay(10);
+    const requestId = values['no-deduplication'] ? undefined : actor;
+    const send = (api) => {
+      retries++;
+      return api.as('', actor).signal(id, event, { requestId, wait });
+    };
+    const answer = await anyGateway(send).catch((error) =>
+      error.code === 'EVENT_NOT_AVAILABLE' ? { outcome: error.code } : Promise.reject(error),
+    );
+    told.set(actor, answer.outcome);
+  }
+}
+async function saboteur() {
+  const share = events / (faults + 1);
+  for (const [n, { name, target, downtime }] of schedule(Object.keys(cluster.faults)).entries()) {
+    allowed = (n + 2) * share;
+    while (told.size < (n + 1) * share) await delay(5);
+    console.log(
+      `${String(Math.round((Date.now() - begun) / 1000)).padStart(5)} s  ${String(told.size).padStart(6)} events  ${name}`,
+    );
+    await (cluster.faults[name] ?? cluster.emptyRedis)(target, downtime);
+  }
+  allowed = Infinity;
+}
+
+async function compare() {
+  const truths = [];
+  const problems = [];
+  for (const id of ids) {
+    const truth = await truthOf(cluster.site.temporal, id);
+    if (truth.view.deadline || truth.view.pendingAction || truth.trail.length < truth.view.revision)
+      return { problems: [`${id} is not at rest`] };
+    const [instance, trail] = [await anyGateway((api) => api.instance(id)), await anyGateway((api) => api.trail(id))];
+    truths.push(truth);
+    problems.push(...checkStore(truth, instance, trail, cluster.site.calls(id)));
+  }
+  if ((await anyGateway((api) => api.instances({}))).totalCount !== ids.length)
+    problems.push('the count of instances differs');
+  problems.push(...subscribers.flatMap((each) => [...checkSubscriber(each, truths, losses)]));
+  return { truths, problems };
+}
+
+try {
+  await Promise.all([...range(CALLERS).map(caller), saboteur()]);
+  // Timers, actions and publishing go on for a moment after the last answer.
+  let result = await compare();
+  for (
+    const deadline = Date.now() + 60_000;
+    result.problems.length > 0 && Date.now() < deadline;
+    result = await compare()
+  )
+    await delay(1000);
+  const { truths = [], problems } = result;
+  problems.push(...checkCallers(told, truths));
+  for (const { output } of cluster.site.processes) {
+    problems.push(
+      ...(output.match(/^.*(unexpected error|ondeterminism).*$/gm) ?? []).map(
+        (line) => `logged: ${line.slice(0, 500)}`,
+      ),
+    );
+  }
+
+  const answers = [...new Set(told.values())]
+    .sort()
+    .map((answer) => `${[...told.values()].filter((each) => each === answer).length} ${answer}`);
+  const transitions = truths.reduce((sum, { trail }) => sum + trail.length, 0);
+  console.log(
+    `\nseed ${seed}: ${told.size} events (${answers.join(', ')}), ${retries} retries, ${faults} faults, ${transitions} transitions`,
+  );
+  console.log(
+    `subscribers saw ${subscribers.map(({ stretches }) => stretches.map(({ seen }) => seen.length).join('+')).join(', ')}`,
+  );
+  for (const problem of problems.slice(0, 20)) console.log(problem);
+  console.log(problems.length > 0 ? `FAILED: ${problems.length} problems` : 'nothing lost, doubled or out of order');
+  process.exitCode = problems.length > 0 ? 1 : 0;
+} finally {
+  ending.abort();
+  await cluster.stop();
+}
+process.exit();

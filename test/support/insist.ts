@@ -1,0 +1,10 @@
+/** Repeats a request for as long as it is UNAVAILABLE or its connection fails, as a careful caller would. */
+export async function insist(request) {
+  for (const deadline = Date.now() + 90_000; ; await new Promise((resolve) => setTimeout(resolve, 100))) {
+    try {
+      return await request();
+    } catch (error) {
+      if ((error.code && error.code !== 'UNAVAILABLE') || Date.now() > deadline) throw error;
+    }
+  }
+}

@@ -1,0 +1,33 @@
+import { onTestFinished } from 'vitest';
+import { Api } from './api.js';
+import { eventually } from './eventually.js';
+import { siteWith } from './fixtures.js';
+import { startServers } from './servers.js';
+import { ACTIONS } from './site.js';
+
+export const COUNTER = `workflow w option "bo=T;"
+  state a { event tick $n = $X-n; event work $v = gate($ID); event end terminate; }`;
+
+/** A gateway and a worker as processes, on servers that this test alone uses and may kill. */
+export async function deployment(files = { 'w.fse': COUNTER }, gatewayFlags = []) {
+  const servers = await startServers();
+  onTestFinished(servers.stop);
+  const site = await siteWith(files, servers);
+  const startWorker = () => site.start(['worker', '--actions', ACTIONS]);
+  const [gateway, worker] = await Promise.all([site.start(['gateway', ...gatewayFlags]), startWorker()]);
+  const api = new Api(gateway.url);
+  await eventually(api.types).toHaveLength(Object.keys(files).length);
+  const whole = () => eventually(() => api.metric('fse_store_whole'), 60_000).toBe(1);
+  return {
+    site,
+    gateway,
+    worker,
+    api,
+    startWorker,
+    whole,
+    redis: servers.redisServer,
+    temporal: servers.temporalServer,
+  };
+}
+
+export const sequences = (feed) => feed.values.map(({ sequence }) => sequence);
