@@ -13,6 +13,7 @@ import { createActivities } from './activities/index.js';
 import { workflowBundle } from './bundle.js';
 import { WorkflowFiles } from './files/workflow-files.js';
 import { Registrar } from './registrar.js';
+import { WORKER_TUNING } from './tuning.js';
 
 export interface WorkerOptions {
   /** Gives the namespace and the payload codecs too. */
@@ -79,9 +80,7 @@ function interpreterOptions(options: Settings, taskQueue: string, store: Store):
     taskQueue,
     workflowBundle: workflowBundle(),
     activities: createActivities(options.client, store),
-    maxCachedWorkflows: 1000,
-    // How long an instance waits for the worker that has it cached before any other may take it.
-    stickyQueueScheduleToStartTimeout: 2000,
+    ...WORKER_TUNING,
     workerDeploymentOptions: deployment && {
       version: { deploymentName: deployment.name, buildId: deployment.buildId },
       useWorkerVersioning: true,

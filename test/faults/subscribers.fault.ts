@@ -5,7 +5,7 @@ import { WebSocket } from 'ws';
 import { Api, range } from '../support/api.js';
 import { eventually } from '../support/eventually.js';
 import { deployment } from '../support/own-servers.js';
-import { ROOT } from '../support/process.js';
+import { PROBED, usageOf } from '../support/process.js';
 
 async function openSocket(url, options) {
   const socket = new WebSocket(`${url}/graphql`, 'graphql-transport-ws', options).on('error', () => {});
@@ -51,16 +51,10 @@ it('a peer that answers no ping is closed', async () => {
 
 it('10,000 subscriptions open and close: memory and listeners return to where they were', async () => {
   const { site } = await deployment();
-  const gateway = await site.start(['gateway'], {
-    NODE_OPTIONS: `--expose-gc --import ${ROOT}test/support/report-heap.mjs`,
-  });
+  const gateway = await site.start(['gateway'], PROBED);
   const api = new Api(gateway.url);
   let round = 0;
-  const heap = async () => {
-    gateway.output = '';
-    process.kill(gateway.pid, 'SIGUSR2');
-    return Number(await gateway.prints(/heap (\d+) /));
-  };
+  const heap = async () => (await usageOf(gateway)).heap;
   const openAndClose = async () => {
     round++;
     const sockets = await Promise.all(range(100).map(() => openSocket(api.url)));

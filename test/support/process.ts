@@ -82,3 +82,14 @@ export async function runFse(
   const command = launchFse(args, launch);
   return { code: await command.exited, stdout: command.stdout, output: command.output };
 }
+
+/** The environment in which `usageOf` can measure a process. */
+export const PROBED = { NODE_OPTIONS: `--expose-gc --import ${new URL('probe.mjs', import.meta.url)}` };
+
+export async function usageOf(probed: Process): Promise<{ heap: number; rss: number; cpu: number }> {
+  probed.output = '';
+  process.kill(probed.pid, 'SIGUSR2');
+  const [heap = 0, rss = 0, cpu = 0] =
+    (await probed.prints(/heap \d+ rss \d+ cpu \d+;/)).match(/\d+/g)?.map(Number) ?? [];
+  return { heap, rss, cpu };
+}

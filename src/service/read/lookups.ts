@@ -106,7 +106,8 @@ export class Lookups {
   /** Each read brings the catalog's revision along, so a file that a worker has registered is known here at once. */
   async #read(lookups: readonly Lookup[]): Promise<Found | undefined> {
     const found = await this.backends.store.views.read(lookups).catch(unlessUnavailable);
-    if (found && found.catalog > this.catalog.revision) await this.catalog.catchUp(found.catalog).catch(unlessUnavailable);
+    if (found && found.catalog > this.catalog.revision)
+      await this.catalog.catchUp(found.catalog).catch(unlessUnavailable);
     return found;
   }
 

@@ -1,0 +1,67 @@
+import { Redis } from 'ioredis';
+import { compile } from '../src/language/compile.js';
+import type { Definition } from '../src/language/definition.js';
+import { createSnapshot, type Input } from '../src/machine/step.js';
+import { nextGeneration } from '../src/protocol/generation.js';
+import { Ledger } from '../src/protocol/ledger.js';
+import type { Publication } from '../src/protocol/view.js';
+import { Store } from '../src/store/store.js';
+import { createLogger } from '../src/telemetry/logger.js';
+import type { Site } from '../test/support/site.js';
+
+export const FLIP = (name: string, type = 'Order'): string => `workflow ${name} option "bo=${type};" for clerk
+  state open { event note; event fail goto $nowhere; event end terminate;
+    state a { event flip for clerk $by = $X-by goto b; }
+    state b { event flip for clerk $by = $X-by goto a; }
+    initialize goto a;
+  }`;
+
+export function define(source: string): Definition {
+  const { definition, diagnostics } = compile(source);
+  if (!definition) throw new Error(JSON.stringify(diagnostics));
+  return definition;
+}
+
+export function event(name: string): Input {
+  return {
+    type: 'event',
+    request: { event: name, context: { by: 'bench' }, caller: { roles: 'all', actor: 'clerk-1' } },
+  };
+}
+
+/** An instance that runs on the real machine in this process, to fill a store through its own write path with no Temporal. */
+export class Puppet {
+  readonly #ledger: Ledger;
+
+  constructor(definition: Definition, id: string, now: number = Date.now()) {
+    const origin = nextGeneration(now, '0123456789ab');
+    const snapshot = createSnapshot(definition, { id, generation: origin, context: {}, now });
+    const placement = { taskQueue: 'fse', defaults: { queue: 'fse-actions', timeout: 1, attempts: 1, wait: 1 } };
+    this.#ledger = new Ledger(
+      { format: 1, definition, placement, origin, snapshot, outbox: [], requests: [] },
+      crypto.randomUUID(),
+    );
+    this.#ledger.apply({ type: 'start' }, now);
+  }
+
+  /** Its transitions since the last call, with those of these events. */
+  send(...events: string[]): Publication[] {
+    const { outbox } = this.#ledger;
+    for (const name of events) this.#ledger.apply(event(name), Date.now());
+    const made = outbox.toJSON();
+    outbox.acknowledge(made.length);
+    return made;
+  }
+}
+
+export async function storeOf(site: Site, definitions: Definition[], feedLength?: number): Promise<Store> {
+  const store = new Store(
+    new Redis(site.servers.redis, { lazyConnect: true }),
+    site.namespace,
+    createLogger(),
+    feedLength,
+  );
+  await store.reachable();
+  await store.definitions.save(definitions);
+  return store;
+}

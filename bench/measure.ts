@@ -1,0 +1,85 @@
+import type { Addresses } from '../test/support/servers.js';
+
+export interface Bench {
+  servers: Addresses;
+  rounds: number;
+  /** A size or a count, which a tiny round shrinks. */
+  scaled(amount: number): number;
+}
+
+export function range(length: number): number[] {
+  return Array.from({ length }, (_, index) => index);
+}
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
+}
+
+/** The median time of `count` calls, one after another, in milliseconds. */
+export async function latency(count: number, call: (n: number) => unknown): Promise<number> {
+  const times: number[] = [];
+  for (const n of range(count)) {
+    const begun = performance.now();
+    await call(n);
+    times.push(performance.now() - begun);
+  }
+  return median(times);
+}
+
+/** After one round of warm-up, takes each side's figure in every round. The order turns, so that drift favours none. */
+export async function sideBySide(rounds: number, sides: (() => Promise<number>)[]): Promise<number[][]> {
+  const figures: number[][] = sides.map(() => []);
+  for (let round = -1; round < rounds; round++) {
+    const order = [...sides.entries()];
+    for (const [index, side] of round % 2 ? order.toReversed() : order) {
+      const figure = await side();
+      if (round >= 0) figures[index]?.push(figure);
+    }
+  }
+  return figures;
+}
+
+function format(value: number): string {
+  return value.toLocaleString('en', { maximumSignificantDigits: 3 });
+}
+
+export function heading(title: string, columns: string[]): void {
+  console.log(`\n| ${[title, ...columns].join(' | ')} |\n|${'---|'.repeat(columns.length + 1)}`);
+}
+
+/** Prints both medians, and the median of the rounds' ratios with the least and the greatest. */
+export function compare(
+  label: string,
+  unit: string,
+  [first = [], second = []]: (number[] | undefined)[],
+  ratio: 'first/second' | 'second/first',
+): void {
+  const ratios = first.map((a, round) => (a / (second[round] ?? Number.NaN)) ** (ratio === 'first/second' ? 1 : -1));
+  const spread = `${format(median(ratios))} (${format(Math.min(...ratios))} to ${format(Math.max(...ratios))})`;
+  console.log(`| ${label} | ${format(median(first))} ${unit} | ${format(median(second))} ${unit} | ${spread} |`);
+}
+
+export function single(label: string, unit: string, figures: number[]): void {
+  console.log(
+    `| ${label} | ${format(median(figures))} ${unit} (${format(Math.min(...figures))} to ${format(Math.max(...figures))}) |`,
+  );
+}
+
+export async function until(holds: () => boolean | Promise<boolean>): Promise<void> {
+  for (
+    const deadline = Date.now() + 120_000;
+    !(await holds());
+    await new Promise((resolve) => setTimeout(resolve, 5))
+  ) {
+    if (Date.now() > deadline) throw new Error(`waited in vain for ${holds}`);
+  }
+}
+
+export async function inLanes(width: number, count: number, work: (n: number) => Promise<unknown>): Promise<void> {
+  let next = 0;
+  await Promise.all(
+    range(width).map(async () => {
+      while (next < count) await work(next++);
+    }),
+  );
+}

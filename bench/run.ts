@@ -1,0 +1,42 @@
+// npm run bench [-- --tiny] [-- CASE...]
+import { cpus, totalmem } from 'node:os';
+import { parseArgs } from 'node:util';
+import { startServers } from '../test/support/servers.js';
+import { fanOut } from './cases/fan-out.js';
+import { files } from './cases/files.js';
+import { instances } from './cases/instances.js';
+import { machine } from './cases/machine.js';
+import { requests } from './cases/requests.js';
+import { startUp } from './cases/start-up.js';
+import { subscribers } from './cases/subscribers.js';
+import { type Bench, heading } from './measure.js';
+
+const TABLES: [title: string, columns: string[], cases: Record<string, (bench: Bench) => Promise<void>>][] = [
+  ['Work; baseline', ['Baseline', 'fse-gateway', 'Times as good'], { requests, 'fan-out': fanOut, machine }],
+  ['Growth from', ['At that size', 'At ten times', 'Ratio'], { instances, subscribers, files }],
+  ['Start and rest', ['Figure'], { 'start-up': startUp }],
+];
+
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { tiny: { type: 'boolean' } } });
+const known = TABLES.flatMap(([, , cases]) => Object.keys(cases));
+if (positionals.some((name) => !known.includes(name))) throw new Error(`the cases are ${known.join(', ')}`);
+
+console.log(
+  `${cpus().length} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`,
+);
+console.log(
+  values.tiny
+    ? 'A tiny round: it shows that the cases run, and its figures mean nothing.'
+    : 'Medians of 5 rounds, with the range.',
+);
+for (const [title, columns, cases] of TABLES) {
+  const chosen = Object.entries(cases).filter(([name]) => positionals.length === 0 || positionals.includes(name));
+  if (chosen.length > 0) heading(title, columns);
+  for (const [, run] of chosen) {
+    // Fresh servers, so that no case pays for what another left behind.
+    const servers = await startServers();
+    const scaled = (amount: number): number => (values.tiny ? Math.ceil(amount / 50) : amount);
+    await run({ servers, rounds: values.tiny ? 1 : 5, scaled }).finally(servers.stop);
+  }
+}
+process.exit();

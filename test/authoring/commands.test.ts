@@ -1,0 +1,92 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { siteWith } from '../support/fixtures.js';
+import { runFse } from '../support/process.js';
+
+const INVOICE = 'wf/invoice-approval.v2.fse';
+const squeezed = ({ stdout }) =>
+  stdout
+    .trim()
+    .split('\n')
+    .map((line) => line.trim().replace(/ +/g, ' '));
+
+describe('fse check', () => {
+  it('passes the examples with no warning', async () => {
+    expect(await runFse(['check', 'wf', 'templates'])).toMatchObject({ code: 0, stdout: '4 files checked: ok\n' });
+  });
+
+  it('goes through every file, exits 1 on an error, and gives the same as JSON', async () => {
+    const site = await siteWith({
+      'bad.fse': 'workflow bad state a { event e goto b }',
+      'odd.fse': 'workflow odd state a {}',
+    });
+    const files = ['wf/bad.fse', 'missing.fse', 'wf/odd.fse'];
+    const text = await site.run(['check', ...files]);
+    expect([text.code, ...text.stdout.match(/^\S.*/gm)]).toEqual([
+      1,
+      'wf/bad.fse:1:37: error: unknown state `b`; did you mean `a`?',
+      'wf/bad.fse:1:38: error: missing `;` at the end of this handler',
+      'missing.fse:1:1: error: cannot read it: there is no such file',
+      expect.stringContaining('wf/odd.fse:1:20: warning: state `a` can neither be left nor end'),
+      '3 files checked: 3 errors, 1 warning',
+    ]);
+    expect(JSON.parse((await site.run(['check', '--json', ...files])).stdout)).toMatchObject([
+      {
+        file: 'wf/bad.fse',
+        workflow: null,
+        diagnostics: [{ severity: 'error', code: 'unknown-state', line: 1, column: 37 }, { code: 'syntax' }],
+      },
+      { workflow: null },
+      { workflow: { name: 'odd', statenames: [{ name: 'a', display: 'a' }] } },
+    ]);
+    expect((await site.run(['check', 'wf/odd.fse'])).code).toBe(0);
+  });
+});
+
+it('fse diagram prints Mermaid', async () => {
+  expect((await runFse(['diagram', INVOICE])).stdout).toMatch(/^stateDiagram-v2\n {2}state "Draft" as s0\n/);
+});
+
+describe('fse simulate', () => {
+  it('prints the trail of events and of time passing', async () => {
+    expect(squeezed(await runFse(['simulate', INVOICE, 'submit amount=20000', '+14d', '--actor', 'clerk-1']))).toEqual([
+      '1 +0s STARTED draft by clerk-1',
+      '2 +0s MOVED draft -> board on submit by clerk-1',
+      '3 +14d MOVED board -> expired on *timer*',
+      '4 +14d COMPLETED expired on *timer*',
+      '',
+      'COMPLETED in expired',
+      '$amount = "20000"',
+      '$submitter = "clerk-1"',
+    ]);
+  });
+
+  it('returns "" from actions unless it is given some, and takes a value with spaces', async () => {
+    const steps = ['simulate', 'wf/invoice-dispute.fse', 'contact reason="charged twice"'];
+    expect((await runFse(steps)).stdout).toContain('$reason = "charged twice"\n  $ticket = ""');
+    expect((await runFse([...steps, '--actions', 'wf/actions.ts'])).stdout).toContain('$ticket = "DSP-');
+  });
+
+  it('exits 1 at a step that the roles do not allow', async () => {
+    expect(await runFse(['simulate', INVOICE, 'submit', '--roles', 'manager'])).toMatchObject({
+      code: 1,
+      output: expect.stringContaining('step "submit": FORBIDDEN: `submit` in `draft` needs the role `clerk`'),
+    });
+  });
+
+  it('is interactive with no steps: it shows the available events and goes on after a mistake', async () => {
+    const { stdout } = await runFse(['simulate', INVOICE], { input: 'pay\n+soon\nsubmit amount=5\n' });
+    expect(stdout).toMatch(
+      /available: submit\n.*EVENT_NOT_AVAILABLE.*`soon` is no duration.*available: approve, withdraw\n {2}next timer: \+2d/s,
+    );
+  });
+});
+
+it('fse init writes a starter and overwrites nothing', async () => {
+  const site = await siteWith({ 'actions.ts': 'mine' });
+  expect((await site.run(['init'])).stdout).toMatch(/kept {2}wf\/actions.ts.*wrote wf\/expense.fse/s);
+  expect([readFileSync(site.path('wf/actions.ts'), 'utf8'), (await site.run(['check', 'wf'])).code]).toEqual([
+    'mine',
+    0,
+  ]);
+});
