@@ -6,6 +6,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
+    silent: 'passed-only',
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Most of a test's time is spent waiting for a server.

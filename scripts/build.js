@@ -49,7 +49,12 @@ async function buildWorkflows() {
     workflowInterceptorModules: [resolve('worker/workflows/interceptors.ts')],
     logger: new DefaultLogger('WARN'),
   });
-  await writeFile('dist/workflows.js', code);
+  // Each workflow thread keeps the source map in memory, and stack traces need only its positions.
+  const lean = code.replace(/(\/\/# sourceMappingURL=data:[^,]+,)(\S+)\s*$/, (_, prefix, map) => {
+    const { sourcesContent, ...positions } = JSON.parse(Buffer.from(map, 'base64').toString());
+    return prefix + Buffer.from(JSON.stringify(positions)).toString('base64');
+  });
+  await writeFile('dist/workflows.js', lean);
 }
 
 /** @returns {Promise<void>} */

@@ -103,7 +103,7 @@ export class Registrar {
       if (owner === taskQueue) continue;
       this.log.error(
         {},
-        `the task queues \`${owner}\` and \`${taskQueue}\` both claim \`${name}\`; it stays with \`${owner}\``,
+        `the task queues \`${owner}\` and \`${taskQueue}\` both claim \`${name}\`; it stays with \`${owner}\` until that drops the file or is drained`,
       );
     }
     const listed = served.length > 10 ? `${served.length} workflows` : served.join(', ') || 'no workflow';

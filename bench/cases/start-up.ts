@@ -30,12 +30,12 @@ export async function startUp({ servers, rounds, scaled }: Bench): Promise<void>
     for (const round of range(Math.min(rounds, 3))) {
       const running = await Promise.all(commands.map((command) => site.start(command)));
       await graphql(running[0]?.url ?? '', START, { id: `invoice-approval.Invoice.${commands.length}-${round}` });
-      await delay(scaled(5000));
+      await delay(scaled(10_000));
       sizes.push(running.reduce((sum, each) => sum + residentMiB(each), 0));
       await Promise.all(running.map((each) => each.stop()));
     }
     single(
-      `Resident and idle, with actions: ${commands.map(([name]) => `\`fse ${name}\``).join(' plus ')}`,
+      `Resident after 10 s of rest, with TypeScript actions: ${commands.map(([name]) => `\`fse ${name}\``).join(' plus ')}`,
       'MiB',
       sizes,
     );

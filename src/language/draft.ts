@@ -5,6 +5,9 @@ import { DURATION_FORM, parseDuration } from './duration.js';
 import { OptionError, parseCallOption, parseOption } from './option.js';
 import { startOf } from './tokens.js';
 
+/** Names go into ids and activity types, and Temporal would fail a workflow task for ever over a long one. */
+const MAX_NAME_BYTES = 200;
+
 export interface RoleUse {
   role: string;
   owner: Named;
@@ -34,6 +37,9 @@ export class Draft {
 
   name(token: IToken): string {
     if (token.image.includes('.')) this.fail('syntax', token, `a name cannot hold a dot: \`${token.image}\``);
+    if (Buffer.byteLength(token.image) > MAX_NAME_BYTES) {
+      this.fail('limit', token, `this name is longer than the limit of ${MAX_NAME_BYTES} bytes`);
+    }
     return token.image;
   }
 

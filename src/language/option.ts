@@ -45,7 +45,8 @@ export function parseCallOption(text: string): CallPolicy {
 }
 
 function queueName(value: string): string {
-  if (value.length > 200 || value.startsWith('/_sys/')) throw new OptionError('Temporal takes no such queue name');
+  if (value.length > 80 || /^(\/_sys\/|temporal-sys)|[\p{Cc}\p{Cs}]/u.test(value))
+    throw new OptionError("a queue's name has at most 80 characters, and none of Temporal's own prefixes");
   return value;
 }
 

@@ -83,10 +83,9 @@ export function createGateway(options: GatewayOptions): Gateway {
       const route = routers.reduce<Route | undefined>((found, router) => found ?? router(request, url), undefined);
       if (!route) return next();
       if (doorman.sites.answerCors(request, response)) return;
-      if (closing) {
+      if (inFlight.refusal) {
         response.setHeader('connection', 'close');
-        const error = publicError(new FseError('UNAVAILABLE', 'the gateway is shutting down; nothing was done'), log);
-        return sendJson(response, 503, { errors: [error] });
+        return sendJson(response, 503, { errors: [publicError(inFlight.refusal, log)] });
       }
       void inFlight.track(route(request, response, url)).catch((error) => {
         const { message } = publicError(error, log);
@@ -115,7 +114,7 @@ export function createGateway(options: GatewayOptions): Gateway {
   const close = async (): Promise<void> => {
     clearInterval(beats);
     sockets.detach();
-    await within(FINISH_MS, inFlight.finished());
+    await within(FINISH_MS, inFlight.finish());
     // graphql-ws sends the last results a few promises later.
     await new Promise(setImmediate);
     streams.close();

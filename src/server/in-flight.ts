@@ -1,6 +1,11 @@
+import { FseError } from '../protocol/errors.js';
+
 /** Work that a shutdown lets finish. */
 export class InFlight {
   readonly #work = new Set<Promise<unknown>>();
+
+  /** Set once a shutdown has begun: the answer to any new work. */
+  refusal: FseError | undefined;
 
   track<T>(work: Promise<T>): Promise<T> {
     const forget = (): void => void this.#work.delete(work);
@@ -9,7 +14,8 @@ export class InFlight {
     return work;
   }
 
-  async finished(): Promise<void> {
+  async finish(): Promise<void> {
+    this.refusal = new FseError('UNAVAILABLE', 'the gateway is shutting down; nothing was done');
     while (this.#work.size > 0) await Promise.allSettled(this.#work);
   }
 }

@@ -13,7 +13,7 @@ const DECLARE_LOSS = script(`if redis.call('HGET', meta, 'epoch') == ARGV[2] the
 
 const COMPLETE = script(`
 if redis.call('HGET', meta, 'job') ~= ARGV[2] then return 0 end
-redis.call('HSET', meta, 'state', 'whole')
+redis.call('HSET', meta, 'state', 'whole', 'reconciled', ARGV[3])
 return 1
 `);
 
@@ -35,8 +35,9 @@ export class Upkeep {
     await this.database.run(DECLARE_LOSS, [seen.epoch]);
   }
 
-  async declareWhole(seen: Status): Promise<boolean> {
-    return (await this.database.run(COMPLETE, [seen.job])) === 1;
+  /** `asOf` is when the work began: all that happened before is in the store. */
+  async declareWhole(seen: Status, asOf: number): Promise<boolean> {
+    return (await this.database.run(COMPLETE, [seen.job, asOf])) === 1;
   }
 
   async markReconciled(seen: Status, time: number): Promise<void> {

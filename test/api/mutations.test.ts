@@ -120,6 +120,24 @@ describe.concurrent('start', () => {
     expect((await served.api.signal(id, 'stop', { requestId: 'last' })).outcome).toBe('APPLIED');
   });
 
+  it('restarts once when several callers ask at the same time', async () => {
+    const id = 'slow.T.crowd';
+    await served.api.start(id);
+    await served.api.signal(id, 'stop');
+    const results = await Promise.all(range(8).map(() => served.api.start(id, { restart: true })));
+    expect(results.filter(({ created }) => created)).toHaveLength(1);
+    expect(results.map(({ instance }) => instance.status)).toEqual(range(8).map(() => 'RUNNING'));
+  });
+
+  it.each(['signal', 'queue', 'terminate'])('is found by a %s before Redis has heard of it', async (key) => {
+    const { api, site } = served;
+    const id = `slow.Unheard.${key}`;
+    await api.start(id);
+    await site.redis.del(`${site.prefix}object:Unheard.${key}`);
+    await (key === 'terminate' ? api.terminate(id) : api.signal(id, 'poke', { wait: key === 'signal' }));
+    await eventually(() => api.instance(id)).toMatchObject({ revision: 2 });
+  });
+
   it("waits for the first state's actions", async () => {
     const id = await served.define(
       'workflow eager state a { initialize $x = echo($X-x) goto b; } state b { event e goto a; }',

@@ -160,3 +160,33 @@ it('follows the GraphQL-over-HTTP specification', async () => {
   expect(results.length).toBeGreaterThan(50);
   expect(results.filter(({ status }) => status !== 'ok').map(({ name, reason }) => `${name}: ${reason}`)).toEqual([]);
 });
+
+it.each([
+  [
+    'query($no: Boolean = false) { viewer { ...A ...A @include(if: $no) actor @skip(if: true) } } fragment A on Viewer { actor roles }',
+    {},
+  ],
+  ['{ __proto__: viewer { roles } }', {}],
+  [
+    'query($s: InstanceStatus, $w: String) { instances(filter: { status: $s, workflow: $w }) { nodes { id startedAt variables } } }',
+    { w: 'audit' },
+  ],
+  [
+    'query($keys: [String!]!) { businessObjects(type: "Order", keys: $keys) { __typename workflows { state { name } } } }',
+    { keys: 'end' },
+  ],
+  ['query($n: Int) { instances(first: $n) { totalCount } }', { n: 'many' }],
+  ['{ a: instance(id: "no dots") { id } b: instance(id: "audit.Order.end") { status } }', {}],
+])('gives the same answer once a document is compiled: %s', async (query, variables) => {
+  const answers = [];
+  for (const _ of range(5)) answers.push(await (await clerk().post(query, variables)).json());
+  expect(answers).toEqual(range(5).map(() => answers[0]));
+});
+
+it('says where in the document an error is', async () => {
+  for (const query of ['{\n  absent }', '{\n  instance(id: "no dots") { id } }']) {
+    const { errors } = await (await clerk().post(query)).json();
+    expect(errors).toMatchObject([{ locations: [{ line: 2, column: 3 }] }]);
+    expect(Object.keys(errors[0].extensions)).toEqual(['code']);
+  }
+});

@@ -33,6 +33,7 @@ describe('errors', () => {
     ['state a { event e goto z event f goto z; }', 'missing `;`'],
     ['state a { event e $x = word goto z; }', 'write "word" for text or $word for a variable'],
     ['state a { event e if $x = 1 goto z; }', 'compare with `==`'],
+    [`state a { event e ${'f'.repeat(201)}() goto z; }`, 'limit of 200 bytes'],
     ['state a.b { event e goto z; }', 'a name cannot hold a dot'],
     ['state a { event e halt "C:\\docs"; event f goto z; }', 'write a backslash as \\\\'],
   ])('reports %s', (states, message) => {

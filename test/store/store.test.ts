@@ -13,7 +13,7 @@ async function wholeStore(feedLength) {
   const store = new Store(new Redis(inject('servers').redis, { lazyConnect: true }), randomUUID(), silent, feedLength);
   onTestFinished(() => store.close());
   await store.reachable();
-  await store.upkeep.declareWhole(await store.status());
+  await store.upkeep.declareWhole(await store.status(), 0);
   return store;
 }
 

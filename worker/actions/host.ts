@@ -3,6 +3,7 @@ import { defaultPayloadConverter, type Headers } from '@temporalio/common';
 import { type ActivityInterceptors, Worker, type WorkerOptions } from '@temporalio/worker';
 import type { StringMap } from '../../src/machine/snapshot.js';
 import { clip } from '../../src/machine/text.js';
+import { MAX_MESSAGE_LENGTH } from '../../src/machine/turn.js';
 import {
   type ActionCall,
   type Actions,
@@ -50,6 +51,13 @@ async function perform(actions: Actions, activity: Context, context: StringMap, 
   }
 }
 
+function failureOf(error: unknown): ApplicationFailure {
+  const { name = 'Error', stack = '' } = error instanceof Error ? error : {};
+  const message = clip(messageOf(error), MAX_MESSAGE_LENGTH);
+  const failure = ApplicationFailure.create({ message, type: name, nonRetryable: isFinal(error) });
+  return Object.assign(failure, { stack: clip(stack, 2 * MAX_MESSAGE_LENGTH) });
+}
+
 /** Runs every activity of the queue as an action. It is an interceptor because only those see the trace header. */
 function runActions(actions: Actions, log: Logger): (activity: Context) => ActivityInterceptors {
   return (activity) => ({
@@ -64,12 +72,7 @@ function runActions(actions: Actions, log: Logger): (activity: Context) => Activ
           return await inSpan({ ...span, attributes }, () => perform(actions, activity, context, args.map(String)));
         } catch (error) {
           if (!activity.cancellationSignal.aborted) log.warn({ id, action, attempt, err: error }, 'an action failed');
-          const type = error instanceof Error ? error.name : 'Error';
-          throw ApplicationFailure.create({
-            message: clip(messageOf(error), 2000),
-            type,
-            nonRetryable: isFinal(error),
-          });
+          throw failureOf(error);
         }
       },
     },

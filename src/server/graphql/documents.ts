@@ -50,6 +50,13 @@ export class Prepared {
     this.field = first?.kind === Kind.FIELD ? first.name.value : 'fragment';
     this.checkCost = costCheck(schema, document, operation);
     visit(document, {
+      // A result must not change on the third run, so what the compiler treats in its own way is left to graphql.
+      Directive: () => {
+        this.#compilable = false;
+      },
+      Field: ({ alias }) => {
+        if (alias?.value === '__proto__') this.#compilable = false;
+      },
       Argument: ({ name, value }) => {
         if (name.value === 'after' && value.kind === Kind.VARIABLE) this.cursorVariables.push(value.name.value);
         // The compiler writes a StringMap literal into its code, which loses variables in it and a key `__proto__`.

@@ -14,10 +14,18 @@ interface Exchange {
   visitor: Visitor;
 }
 
+/** Yoga would make each error anew before it writes it, and lose its location. */
+function verbatim(result: ExecutionResult): ExecutionResult {
+  if (!result.errors) return result;
+  const text = JSON.stringify(result);
+  return Object.assign(result, { stringify: () => text });
+}
+
 /** With `spec`, the status holds only for clients that accept `application/graphql-response+json`; others get 200. */
 function rejected(errors: readonly GraphQLError[], http: object = { spec: true, status: 400 }): ExecutionResult {
+  const result = verbatim({ errors });
   for (const error of errors) error.extensions.http = http;
-  return { errors };
+  return result;
 }
 
 /** GraphQL over HTTP and SSE. Yoga reads the request and negotiates the answer; the executor runs it. */
@@ -36,7 +44,7 @@ export function graphqlRoute(executor: Executor, doorman: Doorman, streams: Even
     }
     if (prepared.type !== 'subscription') {
       const result = await executor.execute(prepared, variables, visitor.viewer, incoming.headers);
-      return result.data === undefined ? rejected(result.errors ?? []) : result;
+      return result.data === undefined ? rejected(result.errors ?? []) : verbatim(result);
     }
     if (!/text\/event-stream|(\*|text)\/\*/.test(header(incoming, 'accept') ?? '*/*')) {
       const error = new GraphQLError('a subscription needs `accept: text/event-stream`, or a WebSocket');

@@ -97,6 +97,8 @@ export function socketProtocol(executor: Executor, doorman: Doorman, inFlight: I
       }
       const prepared = executor.prepare(payload);
       if (Array.isArray(prepared)) return prepared;
+      // A subscription ends with the socket in a moment, and its client then takes it to another gateway.
+      if (inFlight.refusal && prepared.type !== 'subscription') return [executor.publicError(inFlight.refusal)];
       session.operations++;
       const { schema, document, operationName } = prepared;
       const contextValue = new Operation(session, session.visitor.viewer, id, payload, prepared);

@@ -80,7 +80,11 @@ export class Sockets {
         protocol: socket.protocol,
         send: (message) => session.send(message),
         close: (code, reason) => session.close(code ?? 1000, reason ?? ''),
-        onMessage: (handle) => socket.on('message', (data) => handle(String(data)).catch(fail)),
+        onMessage: (handle) =>
+          socket.on('message', (data) => {
+            // A client can go on sending after we have closed, as when its token has expired.
+            if (socket.readyState === socket.OPEN) handle(String(data)).catch(fail);
+          }),
       },
       session,
     );

@@ -50,6 +50,18 @@ export class Lookups {
     return (await this.residents([address]))[0]?.[0];
   }
 
+  /** For a mutation, which must find even an instance whose start was acknowledged while Redis could not be told. */
+  async residentOrUnannounced(address: Address): Promise<StartedInstance | undefined> {
+    const resident = await this.resident(address);
+    if (resident || this.catalog.versionsOf(address.workflow).length === 0) return resident;
+    return this.fromTemporal(address.id);
+  }
+
+  async fromTemporal(id: string): Promise<StartedInstance | undefined> {
+    const view = await this.#fallback.view(id);
+    return view && this.withDefinition(view);
+  }
+
   /** What Redis alone says. Undefined where it cannot tell, and null where the instance was never started. */
   async stored(address: Address): Promise<StartedInstance | null | undefined> {
     const found = await this.#read([address]);

@@ -49,8 +49,9 @@ export async function rebuild(backends: Backends, options: RebuildOptions): Prom
   try {
     if (status.state === 'whole' && !options.everything) return undefined;
     const signal = AbortSignal.any([options.signal, superseded.signal]);
+    const begun = Date.now();
     const result = await restoreAll(backends, status, { ...options, signal });
-    return (await store.upkeep.declareWhole(status)) ? result : undefined;
+    return (await store.upkeep.declareWhole(status, begun)) ? result : undefined;
   } catch (error) {
     if (!(error instanceof Superseded)) throw error;
     return undefined;

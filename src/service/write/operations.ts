@@ -1,4 +1,3 @@
-import { notFound } from '../../machine/admission.js';
 import { refusalOfMigration } from '../../machine/repair.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { lookUp } from '../../machine/variables.js';
@@ -17,7 +16,7 @@ import type { Lookups } from '../read/lookups.js';
 import { PATIENCE_MS, runningTrigger, type Sender } from './sender.js';
 import { anonymousTicket } from './signals.js';
 import { chooseOffer } from './starts.js';
-import { ended, requireStarted } from './targets.js';
+import { ended, findStarted } from './targets.js';
 import { noticeTermination } from './terminations.js';
 
 export interface MigrateRequest {
@@ -103,10 +102,8 @@ export class Operations {
   }
 
   async #running(viewer: Viewer, address: Address, operation: string): Promise<StartedInstance> {
-    const resident = await this.lookups.resident(address);
-    if (!this.lookups.instanceFor(viewer, address, resident)) throw refused(notFound(address.id));
+    const instance = await findStarted(this.lookups, viewer, address);
     requireOperator(viewer, `\`${operation}\``);
-    const instance = requireStarted(this.lookups, viewer, address, resident);
     if (instance.view.status !== 'RUNNING') throw ended(instance);
     return instance;
   }

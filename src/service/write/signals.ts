@@ -16,7 +16,7 @@ import { queryState } from '../read/fallback.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
 import { byTicket, PATIENCE_MS, type Sender } from './sender.js';
-import { ended, requireStarted } from './targets.js';
+import { ended, findStarted, requireVisible } from './targets.js';
 import { noticeTermination, untilPublished } from './terminations.js';
 
 export interface SignalRequest {
@@ -80,10 +80,8 @@ export class Signals {
   /** The instance makes the role check itself, so this works without Redis. */
   async #send(viewer: Viewer, address: Address, request: EventRequest): Promise<Reply | undefined> {
     const stored = await this.lookups.stored(address);
-    if (stored !== undefined) {
-      const { view } = requireStarted(this.lookups, viewer, address, stored ?? undefined);
-      if (view.status !== 'RUNNING') return undefined;
-    }
+    if (stored !== undefined) requireVisible(this.lookups, viewer, address, stored ?? undefined);
+    if (stored && stored.view.status !== 'RUNNING') return undefined;
     const { id } = address;
     const wait = { id, ticket: request.ticket, relevant: byTicket(request.ticket) };
     const reply = await this.sender.settle(wait, () => this.sender.update(id, { type: 'event', request }, ADVICE));
@@ -93,7 +91,7 @@ export class Signals {
 
   async #queue(viewer: Viewer, address: Address, request: EventRequest): Promise<Reply | undefined> {
     const { client } = this.backends;
-    const { id, view } = requireStarted(this.lookups, viewer, address, await this.lookups.resident(address));
+    const { id, view } = await findStarted(this.lookups, viewer, address);
     if (view.status !== 'RUNNING') return undefined;
     if (view.incident) {
       if (request.requestId === undefined) throw refused(incidentOpen(id));
@@ -112,11 +110,11 @@ export class Signals {
 
   /** An ended instance takes no event, but still gives a request that it has had its first outcome. */
   async #afterTheEnd(viewer: Viewer, address: Address, requestId: string | undefined): Promise<Reply> {
-    const find = async () => requireStarted(this.lookups, viewer, address, await this.lookups.resident(address));
+    const find = () => findStarted(this.lookups, viewer, address);
     let instance = await find();
     if (requestId === undefined) throw ended(instance);
     if (instance.view.status === 'TERMINATED') {
-      await untilPublished(this.backends, instance.id, PATIENCE_MS);
+      await untilPublished(this.backends, instance.view, PATIENCE_MS);
       instance = await find();
     }
     const outcome = await this.#firstOutcome(instance.view, requestId);

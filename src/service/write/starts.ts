@@ -17,7 +17,6 @@ import type { Backends } from '../backends.js';
 import { type Address, badInput, type Maybe, readId, readMap } from '../input.js';
 import type { Monitor } from '../monitor.js';
 import { type Catalog, fits, type Offer } from '../read/catalog.js';
-import { Fallback } from '../read/fallback.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
 import { PATIENCE_MS, runningTrigger, type Sender } from './sender.js';
@@ -71,7 +70,7 @@ export class Starts {
 
       const offer = chooseOffer(this.catalog, viewer, address, request.version);
       if (existing) {
-        await untilPublished(this.backends, address.id, PATIENCE_MS);
+        await untilPublished(this.backends, existing.view, PATIENCE_MS);
         const { generation } = existing.view;
         existing = await this.#existing(viewer, address);
         if (existing && existing.view.generation !== generation) return { instance: existing, created: false };
@@ -121,9 +120,8 @@ export class Starts {
   async #startedByAnother(viewer: Viewer, address: Address, before: View | undefined): Promise<StartedInstance> {
     const stored = await this.#existing(viewer, address);
     if (stored && stored.view.generation !== before?.generation) return stored;
-    const view = await new Fallback(this.backends.client).view(address.id);
-    if (!view) throw new FseError('CONFLICT', `Temporal holds another workflow with the id \`${address.id}\``);
-    const instance = await this.lookups.withDefinition(view);
+    const instance = await this.lookups.fromTemporal(address.id);
+    if (!instance) throw new FseError('CONFLICT', `Temporal holds another workflow with the id \`${address.id}\``);
     if (!maySee(instance.definition, viewer)) throw refused(notFound(address.id));
     return instance;
   }

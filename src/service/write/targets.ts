@@ -5,14 +5,20 @@ import type { Address } from '../input.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
 
-/** The instance that a mutation is aimed at. What the viewer may not see is NOT_FOUND, exactly as what does not exist. */
-export function requireStarted(
+/** What the viewer may not see is NOT_FOUND, exactly as what does not exist. */
+export function requireVisible(
   lookups: Lookups,
   viewer: Viewer,
   address: Address,
   resident: StartedInstance | undefined,
-): StartedInstance {
+): void {
   if (!lookups.instanceFor(viewer, address, resident)) throw refused(notFound(address.id));
+}
+
+/** The instance that a mutation is aimed at. */
+export async function findStarted(lookups: Lookups, viewer: Viewer, address: Address): Promise<StartedInstance> {
+  const resident = await lookups.residentOrUnannounced(address);
+  requireVisible(lookups, viewer, address, resident);
   if (!resident) throw refused(notRunning(address.id, 'NOT_STARTED'));
   return resident;
 }

@@ -7,6 +7,8 @@ import type { View } from '../../protocol/view.js';
 import { callTemporal, describe, wasCutOff } from '../../temporal/calls.js';
 import type { Backends } from '../backends.js';
 
+const CLOSE_EVENT = 2;
+
 export function unlessAlreadyStarted(error: unknown): undefined {
   if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
 }
@@ -52,19 +54,18 @@ export function remainsOf({ client }: Backends, runId: string, timeout: number):
 }
 
 /** Waits until all of an ended instance's transitions are published. */
-export async function untilPublished(backends: Backends, id: string, timeout: number): Promise<void> {
+export async function untilPublished(backends: Backends, { id, runId }: View, timeout: number): Promise<void> {
   const { client } = backends;
   const run = await noticeTermination(backends, id);
   if (run && wasCutOff(run)) await remainsOf(backends, run.runId, timeout);
-  else if (run?.status.name === 'RUNNING') {
+  // Any other open run is a restart that has already happened.
+  else if (run?.status.name === 'RUNNING' && run.runId === runId) {
     const request = {
       namespace: client.options.namespace,
-      execution: { workflowId: id, runId: run.runId },
+      execution: { workflowId: id, runId },
       waitNewEvent: true,
       historyEventFilterType: CLOSE_EVENT,
     };
     await callTemporal(client, timeout, () => client.workflowService.getWorkflowExecutionHistory(request));
   }
 }
-
-const CLOSE_EVENT = 2;

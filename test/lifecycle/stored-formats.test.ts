@@ -1,0 +1,48 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { unzipSync } from 'fflate';
+import { Redis } from 'ioredis';
+import { expect, it } from 'vitest';
+import { Api } from '../support/api.js';
+import { eventually } from '../support/eventually.js';
+import { siteWith } from '../support/fixtures.js';
+import { insist } from '../support/insist.js';
+import { Transitions } from '../support/operations.js';
+
+it.each(readdirSync('test/fixtures').filter((name) => name.startsWith('format-')))(
+  'opens the `.fse/` folder of %s whole: its Redis data, its cursors and its Temporal histories',
+  async (format) => {
+    const site = await siteWith({});
+    for (const [name, bytes] of Object.entries(unzipSync(readFileSync(`test/fixtures/${format}/dev-folder.zip`))))
+      site.write(name, bytes);
+    const { query, instances, feedCursor, pageCursor } = JSON.parse(
+      readFileSync(`test/fixtures/${format}/expected.json`, 'utf8'),
+    );
+    const dev = site.launch(['dev']);
+    const api = new Api(await dev.prints(/GraphQL API +(\S+)\/graphql/));
+
+    expect(await insist(() => api.request(query))).toEqual(instances);
+    expect((await api.instances({}, { after: pageCursor })).nodes).toEqual(
+      instances.nodes.slice(8).map(({ id }) => ({ id })),
+    );
+    const feed = api.subscribe(Transitions, { after: feedCursor });
+    // The feed also holds the one transition that the sample's reset undid.
+    await eventually(() => feed.values).toHaveLength(instances.nodes.reduce((sum, { revision }) => sum + revision, 1));
+
+    const redis = new Redis(await dev.prints(/Redis +(redis:\S+)/));
+    await redis.flushall().finally(() => redis.disconnect());
+    expect(await insist(() => api.request(query))).toEqual(instances);
+
+    expect(await api.signal('sample.Sample.queue', 'check', { requestId: 'halted' })).toMatchObject({
+      outcome: 'HALTED',
+      message: 'too many',
+    });
+    const before = await api.instance('sample.Sample.continued');
+    expect((await api.signal(before.id, 'note', { requestId: 'note-0' })).instance.revision).toBe(before.revision);
+    expect((await api.signal(before.id, 'pay', { context: { amount: '9' } })).instance.variables).toMatchObject({
+      origin: 'größe',
+      receipt: 'continued 9',
+    });
+    expect(await api.migrate('sample.Sample.incident')).toMatchObject({ incident: null, state: { name: 'rested' } });
+    expect(await dev.stop()).toBe(0);
+  },
+);
