@@ -1,7 +1,7 @@
 import type { CodegenConfig } from '@graphql-codegen/cli';
 
 const client = {
-  preset: 'client',
+  preset: 'client' as const,
   presetConfig: { fragmentMasking: false },
   config: {
     documentMode: 'string',
@@ -16,6 +16,7 @@ const client = {
 export default {
   schema: 'schema/schema.graphql',
   generates: {
+    'console/generated/': { ...client, documents: ['console/**/*.{ts,tsx}', '!console/generated/**'] },
     'test/generated/': { ...client, documents: ['test/**/*.ts', '!test/generated/**'] },
   },
 } satisfies CodegenConfig;

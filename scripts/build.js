@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 import { build } from 'esbuild';
+import { buildConsole } from './build-console.js';
 import { writeNotices } from './notices.js';
 import { BUILD_STAMP, sourceDigest } from './stamps.js';
 
@@ -64,5 +65,5 @@ async function buildDeclarations() {
 const digest = sourceDigest();
 await rm('dist', { recursive: true, force: true });
 await mkdir('dist');
-await Promise.all([buildNodeCode(), buildWorkflows(), buildDeclarations()]);
+await Promise.all([buildNodeCode(), buildWorkflows(), buildDeclarations(), buildConsole()]);
 await writeFile(BUILD_STAMP, digest);

@@ -1,0 +1,91 @@
+import type { ElkExtendedEdge, ElkNode } from 'elkjs/lib/elk-api.js';
+import type { DefinitionFragment } from '../generated/graphql.js';
+
+export type Direction = 'RIGHT' | 'DOWN';
+export type State = DefinitionFragment['states'][number];
+/** The width of a text in the diagram's font. */
+export type Measure = (text: string) => number;
+
+/** No state can have this name. */
+export const START = '*start*';
+export const TIMER_LABEL = 'timer';
+export const LINE_HEIGHT = 16;
+export const STATE_HEIGHT = 40;
+const LONGEST_LABEL = 32;
+
+export function shortened(text: string): string {
+  const characters = [...text.replace(/\s+/g, ' ')];
+  return characters.length > LONGEST_LABEL
+    ? `${characters.slice(0, LONGEST_LABEL - 1).join('')}…`
+    : characters.join('');
+}
+
+function edgesOf({ states }: DefinitionFragment, measure: Measure): ElkExtendedEdge[] {
+  const byName = new Map(states.map((state) => [state.name, state]));
+  return states.flatMap((target) =>
+    target.predecessors.map(({ source, events }) => {
+      const declared = byName.get(source.name)?.events;
+      const lines = events
+        .filter((event) => event !== '*initialize*')
+        .map((event) =>
+          event === '*timer*' ? TIMER_LABEL : (declared?.find(({ name }) => name === event)?.display ?? event),
+        )
+        .map(shortened);
+      const label = {
+        text: lines.join('\n'),
+        width: Math.max(...lines.map(measure)) * 0.92 + 4,
+        height: lines.length * LINE_HEIGHT,
+        layoutOptions: { 'elk.edgeLabels.inline': 'true' },
+      };
+      const id = `${source.name} ${target.name}`;
+      return { id, sources: [source.name], targets: [target.name], labels: lines.length > 0 ? [label] : [] };
+    }),
+  );
+}
+
+/** A definition as ELK's input: states within states, and an edge for each pair that a `goto` joins. */
+export function graphOf(definition: DefinitionFragment, direction: Direction, measure: Measure): ElkNode {
+  const spacing = {
+    'elk.spacing.nodeNode': '26',
+    'elk.spacing.edgeNode': '16',
+    'elk.spacing.edgeEdge': '14',
+    'elk.spacing.nodeSelfLoop': '18',
+    'elk.layered.spacing.nodeNodeBetweenLayers': '18',
+    'elk.layered.spacing.edgeNodeBetweenLayers': '14',
+  };
+  const nodesWithin = (parent: string | undefined): ElkNode[] =>
+    definition.states
+      .filter((state) => state.parent?.name === parent)
+      .map(({ name, display }) => {
+        const width = Math.max(72, measure(shortened(display)) + 28);
+        const children = nodesWithin(name);
+        if (children.length === 0) return { id: name, width, height: STATE_HEIGHT };
+        const layoutOptions = {
+          ...spacing,
+          'elk.padding': '[top=44,left=16,bottom=16,right=16]',
+          'elk.nodeSize.constraints': 'MINIMUM_SIZE',
+          // ELK applies a nested graph's least size before it turns the graph to its direction.
+          'elk.nodeSize.minimum': direction === 'RIGHT' ? `(${width},0)` : `(0,${width})`,
+        };
+        return { id: name, children, layoutOptions };
+      });
+  const entry = definition.states
+    .slice(0, 1)
+    .map(({ name }) => ({ id: `${START} ${name}`, sources: [START], targets: [name] }));
+  return {
+    id: '*root*',
+    layoutOptions: {
+      ...spacing,
+      'elk.algorithm': 'layered',
+      'elk.direction': direction,
+      'elk.hierarchyHandling': 'INCLUDE_CHILDREN',
+      'elk.layered.cycleBreaking.strategy': 'DEPTH_FIRST',
+      'elk.layered.nodePlacement.strategy': 'NETWORK_SIMPLEX',
+      'elk.padding': '[top=16,left=8,bottom=10,right=20]',
+      'elk.json.shapeCoords': 'ROOT',
+      'elk.json.edgeCoords': 'ROOT',
+    },
+    children: [{ id: START, width: 10, height: 10 }, ...nodesWithin(undefined)],
+    edges: [...entry, ...edgesOf(definition, measure)],
+  };
+}

@@ -1,0 +1,58 @@
+import type { ReactNode } from 'react';
+import type { Tone } from '../ui/badges.js';
+import { formatCount } from '../ui/format.js';
+import { STATE_HEIGHT, type State, shortened } from './graph.js';
+import type { Box } from './layout.js';
+
+/** What a view shows on a state. */
+export interface Marking {
+  /** Set on the state in which an instance is. */
+  current?: Tone;
+  count?: number;
+  href?: string;
+}
+
+interface Props extends Marking {
+  state: State;
+  box: Box;
+  hasSubStates: boolean;
+}
+
+function Count({ count, right }: { count: number; right: number }): ReactNode {
+  const text = formatCount(count);
+  const width = Math.max(22, text.length * 7.5 + 12);
+  return (
+    <g className="count" transform={`translate(${right - width + 8} -11)`}>
+      <rect width={width} height={20} rx={10} />
+      <text x={width / 2} y={10}>
+        {text}
+      </text>
+    </g>
+  );
+}
+
+export function StateShape({ state, box, hasSubStates, current, count = 0, href }: Props): ReactNode {
+  const { x, y, width, height } = box;
+  const classes = ['state', hasSubStates && 'around', count > 0 && 'occupied', current && `current ${current}`];
+  const shape = (
+    <g
+      className={classes.filter(Boolean).join(' ')}
+      transform={`translate(${x} ${y})`}
+      aria-current={current && 'step'}
+    >
+      <title>{state.display}</title>
+      <rect className="body" width={width} height={height} rx={10} />
+      {state.canEnd && <rect className="ending" x={3} y={3} width={width - 6} height={height - 6} rx={7} />}
+      <text className="name" x={hasSubStates ? 14 : width / 2} y={STATE_HEIGHT / 2}>
+        {shortened(state.display)}
+      </text>
+      {count > 0 && <Count count={count} right={width} />}
+    </g>
+  );
+  if (!href) return shape;
+  return (
+    <a href={href} aria-label={`${state.display} ${formatCount(count)} running`}>
+      {shape}
+    </a>
+  );
+}

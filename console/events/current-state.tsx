@@ -1,0 +1,32 @@
+import type { ReactNode } from 'react';
+import type { InstanceFragment } from '../generated/graphql.js';
+import { Markdown } from '../ui/markdown.js';
+import { Ago, Countdown } from '../ui/time.js';
+
+/** Where an instance is, and what it waits for apart from events. */
+export function CurrentState({ instance }: { instance: InstanceFragment }): ReactNode {
+  const { state, status, deadline, pendingAction, type } = instance;
+  if (!state) return <p className="muted">It begins in {type.states[0]?.display}.</p>;
+  return (
+    <>
+      <div aria-live="polite" aria-atomic="true">
+        <span className="caption">{status === 'RUNNING' ? 'Current state' : 'Ended in'}</span>
+        <h3>{state.display}</h3>
+      </div>
+      <Markdown text={type.states.find(({ name }) => name === state.name)?.description} />
+      {deadline && (
+        <p className="fact">
+          <span className="muted">Deadline</span> <Countdown to={deadline} />
+        </p>
+      )}
+      {pendingAction && (
+        <p className="fact">
+          <span className="muted">Pending action</span>{' '}
+          <span>
+            <code>{pendingAction.name}()</code> called <Ago at={pendingAction.since} />
+          </span>
+        </p>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,68 @@
+import { type ReactNode, useRef } from 'react';
+import type { EventFragment, InstanceFragment } from '../generated/graphql.js';
+import { ActAs } from '../session/act-as.js';
+import { ApiText, Notice, Refusal } from '../ui/notice.js';
+import { CurrentState } from './current-state.js';
+import { Outcome } from './outcome.js';
+import { Restart } from './restart.js';
+import { guardsOf, sufficientRoles } from './senders.js';
+import { TriggerForm } from './trigger-form.js';
+import { useSender } from './use-sender.js';
+
+/** An instance's state with all that can be done from it, and the answer to what was last done. */
+export function NextSteps({ instance, onChange }: { instance: InstanceFragment; onChange(): void }): ReactNode {
+  const { status, type, incident } = instance;
+  const panel = useRef<HTMLDivElement>(null);
+  // The button that was pressed is about to go, and would take the keyboard's place in the page with it.
+  const keepFocus = (): void => panel.current?.focus({ preventScroll: true });
+  const { busy, answer, error, start, send } = useSender(instance.id, onChange, keepFocus);
+
+  const state = type.states.find(({ name }) => name === instance.state?.name);
+  const events = status === 'RUNNING' && !incident ? (state?.events ?? []) : [];
+  const guards = (event: EventFragment): string[][] => (state ? guardsOf(type, state, event) : []);
+  const senders = (event: EventFragment): string[] => sufficientRoles(type, guards(event));
+
+  const offer = (event: EventFragment, index: number): ReactNode =>
+    instance.events.some(({ name }) => name === event.name) ? (
+      <TriggerForm
+        key={`${state?.name} ${event.name}`}
+        verb={event.display}
+        description={event.description}
+        contextKeys={event.contextKeys}
+        primary={index === 0}
+        busy={busy}
+        onSend={(context) => send(event, context)}
+      />
+    ) : (
+      <div key={event.name} className="trigger">
+        <p className="muted">
+          <strong>{event.display}</strong> needs{' '}
+          {guards(event)
+            .map((roles) => roles.join(' or '))
+            .join(', and ')}
+        </p>
+        <ActAs roles={senders(event)} primary={index === 0} onSwitch={keepFocus} />
+      </div>
+    );
+
+  return (
+    <div className="next-steps" ref={panel} tabIndex={-1}>
+      <CurrentState instance={instance} />
+      {answer && !incident && (
+        <Outcome answer={answer} instance={instance} senders={senders(answer.event)} onSwitch={keepFocus} />
+      )}
+      <Refusal error={error} />
+      {incident && (
+        <Notice tone="bad" title="No events until an operator acts">
+          <ApiText text={incident.message} />
+        </Notice>
+      )}
+      {status === 'NOT_STARTED' && (
+        <TriggerForm verb="Start" contextKeys={type.contextKeys} primary={false} busy={busy} onSend={start} />
+      )}
+      {events.map(offer)}
+      {status === 'RUNNING' && !incident && events.length === 0 && <p className="muted">This state takes no events.</p>}
+      {(status === 'COMPLETED' || status === 'TERMINATED') && <Restart instance={instance} onChange={onChange} />}
+    </div>
+  );
+}

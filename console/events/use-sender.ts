@@ -1,0 +1,58 @@
+import { useRef, useState } from 'react';
+import type { ApiError } from '../api/errors.js';
+import type { Gateway } from '../api/gateway.js';
+import { useTask } from '../api/use-task.js';
+import type { EventFragment, SignalMutation } from '../generated/graphql.js';
+import { useSession } from '../session/session.js';
+import { Signal, Start } from './mutations.js';
+
+export type Answer = SignalMutation['signal'] & { event: EventFragment };
+
+export interface Sender {
+  busy: boolean;
+  /** What came of the last event that the present identity sent. */
+  answer: Answer | undefined;
+  error: ApiError | undefined;
+  start(context: Record<string, string>): void;
+  send(event: EventFragment, context: Record<string, string>): void;
+}
+
+/** `crypto.randomUUID` is missing over plain HTTP. */
+function newRequestId(): string {
+  return `console-${Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join('')}`;
+}
+
+/** Starts an instance and sends it events. `onApplied` is called where one has changed its state or may yet. */
+export function useSender(id: string, onSettled: () => void, onApplied: () => void): Sender {
+  const { gateway } = useSession();
+  const task = useTask();
+  const [last, setLast] = useState<{ gateway: Gateway; answer?: Answer }>();
+  // An event that got no answer may have been applied. Sending it again under the same id cannot apply it twice.
+  const unanswered = useRef<{ gateway: Gateway; request: string; requestId: string }>(undefined);
+
+  const run = (work: () => Promise<Answer | undefined>): void =>
+    task.run(async () => {
+      setLast({ gateway });
+      const answer = await work().finally(onSettled);
+      setLast({ gateway, answer });
+      if (answer?.outcome !== 'HALTED') onApplied();
+    });
+
+  const signal = async (event: EventFragment, context: Record<string, string>): Promise<Answer> => {
+    const request = JSON.stringify([event.name, context]);
+    const repeated =
+      task.error?.transient && unanswered.current?.gateway === gateway && unanswered.current.request === request;
+    const requestId = (repeated && unanswered.current?.requestId) || newRequestId();
+    unanswered.current = { gateway, request, requestId };
+    return { ...(await gateway.request(Signal, { id, event: event.name, context, requestId })).signal, event };
+  };
+
+  const own = last?.gateway === gateway;
+  return {
+    busy: task.busy,
+    answer: own ? last.answer : undefined,
+    error: own ? task.error : undefined,
+    start: (context) => run(() => gateway.request(Start, { id, context }).then(() => undefined)),
+    send: (event, context) => run(() => signal(event, context)),
+  };
+}

@@ -1,0 +1,116 @@
+import { type ReactNode, useState } from 'react';
+import { useQuery } from '../api/use-query.js';
+import { InstanceDiagram } from '../diagram/instance-diagram.js';
+import { NextSteps } from '../events/next-steps.js';
+import { graphql } from '../generated/index.js';
+import { links } from '../routing/route.js';
+import { NothingVisible } from '../session/nothing-visible.js';
+import { useSession } from '../session/session.js';
+import { StatusBadge } from '../ui/badges.js';
+import { Card } from '../ui/card.js';
+import { versionedTitle } from '../ui/format.js';
+import { Markdown } from '../ui/markdown.js';
+import { Page } from '../ui/page.js';
+import { Loaded } from '../ui/placeholders.js';
+import { Facts, Variables } from './facts.js';
+import { IncidentCard } from './incident-card.js';
+import { Operations } from './operations.js';
+import { Source } from './source.js';
+import { Trail } from './trail.js';
+
+const InstanceDetails = graphql(`
+  query InstanceDetails($id: ID!, $before: Int) {
+    instance(id: $id) {
+      ...InstanceDetails
+    }
+  }
+
+  fragment InstanceDetails on WorkflowInstance {
+    ...Instance
+    revision
+    startedAt
+    runId
+    type {
+      source
+      taskQueue
+      versions {
+        id
+        version
+        states {
+          name
+          display
+        }
+      }
+    }
+    transitions(last: 50, before: $before) {
+      sequence
+      kind
+      from
+      to
+      event
+      actor
+      message
+      at
+    }
+  }
+`);
+
+export function InstanceView({ id }: { id: string }): ReactNode {
+  const { gateway } = useSession();
+  const [before, setBefore] = useState<number>();
+  const query = useQuery(gateway, InstanceDetails, { id, before }, { liveOn: { id } });
+  const shown = query.data?.instance;
+  const lead = shown && (
+    <div className="row">
+      <StatusBadge instance={shown} />
+      <span>
+        On{' '}
+        <a href={links.object(shown.businessObject)}>
+          {shown.businessObject.type} {shown.businessObject.key}
+        </a>
+      </span>
+    </div>
+  );
+  return (
+    <Page
+      title={shown ? `${shown.type.display} · ${shown.businessObject.key}` : id}
+      lead={lead}
+      tools={shown && <Operations instance={shown} onChange={query.refresh} />}
+    >
+      <Loaded query={query}>
+        {({ instance }) =>
+          instance ? (
+            <>
+              {instance.incident && <IncidentCard incident={instance.incident} source={instance.type.source} />}
+              <div className="columns steps-first">
+                <div className="stack">
+                  <Card title="Now">
+                    <NextSteps instance={instance} onChange={query.refresh} />
+                  </Card>
+                  <Variables variables={instance.variables} />
+                  <Facts instance={instance} />
+                </div>
+                <div className="stack">
+                  <Card title={versionedTitle(instance.type)}>
+                    <Markdown text={instance.type.description} />
+                    <InstanceDiagram instance={instance} />
+                    <details>
+                      <summary>Source</summary>
+                      <Source label="Source" text={instance.type.source} marked={instance.incident?.line} />
+                    </details>
+                  </Card>
+                  <Trail instance={instance} before={before} onPage={setBefore} />
+                </div>
+              </div>
+            </>
+          ) : (
+            <NothingVisible
+              title="No such instance"
+              absent="It may also be that no workflow of this name fits the type."
+            />
+          )
+        }
+      </Loaded>
+    </Page>
+  );
+}

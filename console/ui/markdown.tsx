@@ -1,0 +1,39 @@
+import { memo, type ReactNode } from 'react';
+import ReactMarkdown, { type Components } from 'react-markdown';
+
+const heading = ({ children }: { children?: ReactNode }): ReactNode => (
+  <p>
+    <strong>{children}</strong>
+  </p>
+);
+
+const COMPONENTS: Components = {
+  // A relative link could reach a route of the gateway that changes something on a GET.
+  a: ({ href = '', children }) =>
+    /^(https?:\/\/|mailto:)/i.test(href) && URL.canParse(href) && new URL(href).origin !== location.origin ? (
+      <a href={href} target="_blank" rel="noopener noreferrer">
+        {children}
+      </a>
+    ) : (
+      children
+    ),
+  // Showing an image would be a request that the reader did not ask for.
+  img: ({ alt }) => alt,
+  // A description must not add to the page's outline.
+  h1: heading,
+  h2: heading,
+  h3: heading,
+  h4: heading,
+  h5: heading,
+  h6: heading,
+};
+
+/** A description. HTML in it is shown as text. */
+export const Markdown = memo(function Markdown({ text }: { text: string | null | undefined }): ReactNode {
+  if (!text) return null;
+  return (
+    <div className="markdown">
+      <ReactMarkdown components={COMPONENTS}>{text}</ReactMarkdown>
+    </div>
+  );
+});

@@ -1,0 +1,47 @@
+import { type ReactNode, useEffect, useState } from 'react';
+import { formatDuration } from './format.js';
+
+const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium', hourCycle: 'h23' });
+const DATE_AND_CLOCK = new Intl.DateTimeFormat(undefined, {
+  dateStyle: 'medium',
+  timeStyle: 'medium',
+  hourCycle: 'h23',
+});
+
+function useNow(): number {
+  const [now, setNow] = useState(Date.now);
+  useEffect(() => {
+    const timer = setInterval(() => setNow(Date.now()), 1000);
+    return () => clearInterval(timer);
+  }, []);
+  return now;
+}
+
+/** In the reader's time zone, and with its date unless it is today. */
+export function Moment({ at }: { at: string }): ReactNode {
+  const date = new Date(at);
+  const today = date.toDateString() === new Date().toDateString();
+  return (
+    <time dateTime={at} title={at}>
+      {(today ? CLOCK : DATE_AND_CLOCK).format(date)}
+    </time>
+  );
+}
+
+export function Countdown({ to, parts = 4 }: { to: string; parts?: number }): ReactNode {
+  const left = Date.parse(to) - useNow();
+  return (
+    <time role="timer" dateTime={to} title={DATE_AND_CLOCK.format(new Date(to))}>
+      {left > 0 ? `in ${formatDuration(left, parts)}` : 'due now'}
+    </time>
+  );
+}
+
+export function Ago({ at }: { at: string }): ReactNode {
+  const passed = useNow() - Date.parse(at);
+  return (
+    <time dateTime={at} title={DATE_AND_CLOCK.format(new Date(at))}>
+      {formatDuration(passed, 1)} ago
+    </time>
+  );
+}

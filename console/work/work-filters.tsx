@@ -1,0 +1,48 @@
+import type { ReactNode } from 'react';
+import { links, SCOPES, STARTED_STATUSES, type WorkSelection } from '../routing/route.js';
+import { navigate } from '../routing/use-route.js';
+import { useSession } from '../session/session.js';
+import { STATUSES } from '../ui/badges.js';
+import { choicesOf, SelectField } from '../ui/fields.js';
+
+const SCOPE_NAMES = { mine: 'Waiting for me', all: 'All instances', incidents: 'Incidents' };
+
+export function WorkFilters({ selection }: { selection: WorkSelection }): ReactNode {
+  const { workflows } = useSession();
+  const { scope = 'mine', workflow, state, status } = selection;
+  const select = (change: WorkSelection): void => navigate(links.work({ ...selection, cursors: [], ...change }));
+  const states = workflows.find(({ name }) => name === workflow)?.states ?? [];
+  // What has ended waits for nobody and has no incident, so those choices give way to each other.
+  return (
+    <div className="fields work-filters">
+      <SelectField
+        label="Show"
+        value={scope}
+        choices={SCOPES.map((value) => ({ value, text: SCOPE_NAMES[value] }))}
+        onChange={(chosen) => select({ scope: chosen, status: chosen === 'all' ? status : undefined })}
+      />
+      <SelectField
+        label="Workflow"
+        none="Any workflow"
+        value={workflow}
+        choices={choicesOf(workflows)}
+        onChange={(chosen) => select({ workflow: chosen, state: undefined })}
+      />
+      <SelectField
+        label="State"
+        none={workflow ? 'Any state' : 'Choose a workflow'}
+        disabled={!workflow && !state}
+        value={state}
+        choices={choicesOf(states)}
+        onChange={(chosen) => select({ state: chosen })}
+      />
+      <SelectField
+        label="Status"
+        none="Any status"
+        value={status}
+        choices={STARTED_STATUSES.map((value) => ({ value, text: STATUSES[value].text }))}
+        onChange={(chosen) => select({ status: chosen, scope: chosen && chosen !== 'RUNNING' ? 'all' : scope })}
+      />
+    </div>
+  );
+}
