@@ -9,7 +9,7 @@ const SECTIONS: { view: Route['view']; name: string; href: string }[] = [
   { view: 'object', name: 'Objects', href: links.objects },
 ];
 
-const LINK_NAMES: Record<Link, string> = { connecting: 'Connecting', live: 'Live', reconnecting: 'Reconnecting' };
+const LINK_NAMES: Record<Link, string> = { idle: '', live: 'Live', reconnecting: 'Reconnecting' };
 
 function Navigation({ gateway }: { gateway: Gateway }): ReactNode {
   const route = useRoute();

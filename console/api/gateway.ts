@@ -2,7 +2,7 @@ import { type Client, createClient } from 'graphql-ws';
 import { type Credentials, type Fields, fieldsOf } from './credentials.js';
 import { type Operation, request, SOCKET_ENDPOINT } from './http.js';
 
-export type Link = 'connecting' | 'live' | 'reconnecting';
+export type Link = 'idle' | 'live' | 'reconnecting';
 
 const NORMAL_CLOSURE = 1000;
 const PING_MS = 10_000;
@@ -20,7 +20,7 @@ export class Gateway {
   readonly socket: Client;
   readonly #fields: Fields;
   readonly #listeners = new Set<() => void>();
-  #link: Link = 'connecting';
+  #link: Link = 'idle';
   #pongTimer: number | undefined;
 
   constructor(credentials: Credentials) {
@@ -37,7 +37,7 @@ export class Gateway {
         connected: () => this.#setLink('live'),
         closed: (event) => {
           clearTimeout(this.#pongTimer);
-          this.#setLink(Object(event).code === NORMAL_CLOSURE ? 'connecting' : 'reconnecting');
+          this.#setLink(Object(event).code === NORMAL_CLOSURE ? 'idle' : 'reconnecting');
         },
         // A browser does not notice a network that has gone silent.
         ping: (received) => {

@@ -21,6 +21,7 @@ function Drawing({ definition, markingOf, layout }: Props & { layout: Layout }):
     <svg viewBox={`0 0 ${width} ${height}`} style={{ maxWidth: width * 1.1, minWidth: width * LEAST_SCALE }}>
       <title>{definition.display}</title>
       {start && <circle className="start" cx={start.x + 5} cy={start.y + 5} r={5} />}
+      <Edges edges={edges} />
       {/* Source order puts a state before those within it, which is also the order in which to paint them. */}
       {definition.states.map((state) => {
         const { name } = state;
@@ -29,7 +30,6 @@ function Drawing({ definition, markingOf, layout }: Props & { layout: Layout }):
           box && <StateShape key={name} state={state} box={box} hasSubStates={parents.has(name)} {...markingOf(name)} />
         );
       })}
-      <Edges edges={edges} />
     </svg>
   );
 }

@@ -38,7 +38,7 @@ function Label({ x, y, width, height, lines }: NonNullable<PlacedEdge['label']>)
 export const Edges = memo(function Edges({ edges }: { edges: PlacedEdge[] }): ReactNode {
   const arrow = useId();
   return (
-    <g className="edges">
+    <g>
       <marker id={arrow} viewBox="0 0 8 8" refX={8} refY={4} markerWidth={6} markerHeight={6} orient="auto">
         <path className="arrow" d="M0 0L8 4L0 8z" />
       </marker>

@@ -45,13 +45,13 @@ export function StateShape({ state, box, hasSubStates, current, count = 0, href 
       {state.canEnd && <rect className="ending" x={3} y={3} width={width - 6} height={height - 6} rx={7} />}
       <text className="name" x={hasSubStates ? 14 : width / 2} y={STATE_HEIGHT / 2}>
         {shortened(state.display)}
-      </text>
+      </text>{' '}
       {count > 0 && <Count count={count} right={width} />}
     </g>
   );
   if (!href) return shape;
   return (
-    <a href={href} aria-label={`${state.display} ${formatCount(count)} running`}>
+    <a href={href} aria-label={`${shortened(state.display)} ${formatCount(count)} running`}>
       {shape}
     </a>
   );

@@ -15,7 +15,7 @@ export function NextSteps({ instance, onChange }: { instance: InstanceFragment; 
   const panel = useRef<HTMLDivElement>(null);
   // The button that was pressed is about to go, and would take the keyboard's place in the page with it.
   const keepFocus = (): void => panel.current?.focus({ preventScroll: true });
-  const { busy, answer, error, start, send } = useSender(instance.id, onChange, keepFocus);
+  const { busy, answer, error, start, send } = useSender(instance, onChange, keepFocus);
 
   const state = type.states.find(({ name }) => name === instance.state?.name);
   const events = status === 'RUNNING' && !incident ? (state?.events ?? []) : [];

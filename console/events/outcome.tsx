@@ -13,9 +13,15 @@ interface Props {
   onSwitch(): void;
 }
 
-export function Outcome({ answer: { outcome, message, event }, instance, senders, onSwitch }: Props): ReactNode {
+export function Outcome({
+  answer: { outcome, message, event, sentIn },
+  instance,
+  senders,
+  onSwitch,
+}: Props): ReactNode {
   const { viewer } = useSession();
   if (outcome === 'HALTED') {
+    if (sentIn !== instance.state?.name) return null;
     // With no field to correct, or with this actor on record, the halt may well be about who is asking.
     const personal = event.contextKeys.length === 0 || Object.values(instance.variables).includes(viewer.actor ?? '');
     return (

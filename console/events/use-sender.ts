@@ -2,11 +2,11 @@ import { useRef, useState } from 'react';
 import type { ApiError } from '../api/errors.js';
 import type { Gateway } from '../api/gateway.js';
 import { useTask } from '../api/use-task.js';
-import type { EventFragment, SignalMutation } from '../generated/graphql.js';
+import type { EventFragment, SignalMutation, StandingFragment } from '../generated/graphql.js';
 import { useSession } from '../session/session.js';
 import { Signal, Start } from './mutations.js';
 
-export type Answer = SignalMutation['signal'] & { event: EventFragment };
+export type Answer = SignalMutation['signal'] & { event: EventFragment; sentIn: string | undefined };
 
 export interface Sender {
   busy: boolean;
@@ -23,7 +23,7 @@ function newRequestId(): string {
 }
 
 /** Starts an instance and sends it events. `onApplied` is called where one has changed its state or may yet. */
-export function useSender(id: string, onSettled: () => void, onApplied: () => void): Sender {
+export function useSender({ id, state }: StandingFragment, onSettled: () => void, onApplied: () => void): Sender {
   const { gateway } = useSession();
   const task = useTask();
   const [last, setLast] = useState<{ gateway: Gateway; answer?: Answer }>();
@@ -44,7 +44,8 @@ export function useSender(id: string, onSettled: () => void, onApplied: () => vo
       task.error?.transient && unanswered.current?.gateway === gateway && unanswered.current.request === request;
     const requestId = (repeated && unanswered.current?.requestId) || newRequestId();
     unanswered.current = { gateway, request, requestId };
-    return { ...(await gateway.request(Signal, { id, event: event.name, context, requestId })).signal, event };
+    const result = await gateway.request(Signal, { id, event: event.name, context, requestId });
+    return { ...result.signal, event, sentIn: state?.name };
   };
 
   const own = last?.gateway === gateway;

@@ -18,9 +18,11 @@ export const ExampleSubjects = graphql(`
   }
 `);
 
-const INTRODUCTION = `# Press the run button and choose an operation, or put the cursor in one and press Ctrl-Enter.
-# They are sent as the identity that the console has in this tab. To be someone else, fill the Headers pane:
-#   {"x-fse-roles": "fse-operator", "x-fse-actor": "operator"}   or   {"authorization": "Bearer TOKEN"}`;
+const INTRODUCTION = `# Press the run button and choose an operation.
+# It is sent as the console's identity in this tab.
+# To be someone else, fill the Headers pane:
+#   { "x-fse-roles": "fse-operator" }
+#   { "authorization": "Bearer TOKEN" }`;
 
 const WORKFLOWS = `query Workflows {
   viewer { actor roles }

@@ -34,7 +34,7 @@ export function Variables({ variables }: { variables: Record<string, string> }):
 export function Facts({ instance }: { instance: InstanceDetailsFragment }): ReactNode {
   const { id, startedAt, updatedAt, revision, runId, type } = instance;
   return (
-    <Card title="Details">
+    <Card title="Details" className="late">
       <dl className="pairs">
         <Pair name="Id">{id}</Pair>
         {startedAt && (

@@ -27,7 +27,7 @@ const Feed = graphql(`
   }
 `);
 
-export type FeedEntry = FeedSubscription['transitions'];
+export type FeedEntry = FeedSubscription['transitions'] & { deliveredBy: Gateway };
 
 export interface FeedFilter {
   text: string;
@@ -83,7 +83,7 @@ export class FeedLog {
   follow(gateway: Gateway): () => void {
     const stop = follow(gateway, Feed, {
       after: this.#cursor,
-      next: ({ transitions }) => this.#add(transitions),
+      next: ({ transitions }) => this.#add({ ...transitions, deliveredBy: gateway }),
       expired: () => this.#publish({ missed: true }),
     });
     return () => {

@@ -35,8 +35,12 @@ const Row = memo(function Row(props: { entry: FeedEntry; definition: DefinitionF
 });
 
 export function Feed({ log }: { log: FeedLog }): ReactNode {
-  const { workflows } = useSession();
+  const { gateway, workflows } = useSession();
   const { entries, filter, paused, held, missed } = useSyncExternalStore(log.subscribe, log.snapshot);
+  const rows = entries
+    .map((entry) => ({ entry, definition: workflows.find(({ name }) => name === entry.instance.type.name) }))
+    // What an earlier identity received stays only where the present one may see the workflow too.
+    .filter(({ entry, definition }) => definition || entry.deliveredBy === gateway);
   const filtered = filter.text !== '' || filter.kind !== undefined;
   return (
     <Card
@@ -69,18 +73,14 @@ export function Feed({ log }: { log: FeedLog }): ReactNode {
           The gateway no longer held them when this page came back. Counts and trails are read anew.
         </Notice>
       )}
-      {entries.length === 0 ? (
+      {rows.length === 0 ? (
         <Empty title={filtered ? 'Nothing matches yet' : 'Waiting for transitions'}>
           <p>They appear here as they happen, from this tab or any other.</p>
         </Empty>
       ) : (
         <ol className="entries feed">
-          {entries.map((entry) => (
-            <Row
-              key={entry.cursor}
-              entry={entry}
-              definition={workflows.find(({ name }) => name === entry.instance.type.name)}
-            />
+          {rows.map((row) => (
+            <Row key={row.entry.cursor} {...row} />
           ))}
         </ol>
       )}

@@ -11,6 +11,7 @@ export function Incidents({ incidents: { totalCount, nodes } }: Pick<OverviewQue
   return (
     <Card
       title="Open incidents"
+      className="early"
       badge={<Badge tone={totalCount > 0 ? 'bad' : 'good'} text={totalCount > 0 ? formatCount(totalCount) : 'None'} />}
       tools={totalCount > 0 && <a href={links.work({ scope: 'incidents' })}>Show all</a>}
     >

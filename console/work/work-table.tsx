@@ -13,7 +13,7 @@ export function WorkTable({ rows }: { rows: WorkListQuery['instances']['nodes'] 
           <th className="wide-only">Workflow</th>
           <th>State</th>
           <th>Status</th>
-          <th className="wide-only">You can</th>
+          <th className="wide-only events">You can</th>
           <th className="wide-only">Deadline</th>
           <th className="wide-only">Updated</th>
         </tr>

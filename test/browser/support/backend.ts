@@ -1,0 +1,76 @@
+import { rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { expect, inject, onTestFinished, vi } from 'vitest';
+import { runCommand } from './dev-server.js';
+
+export const dev = inject('dev');
+
+/** Calls the API with every role, past the browser. */
+export async function callApi<Data>(query: string, variables: object = {}): Promise<Data> {
+  const response = await fetch(`${dev.url}graphql`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json', 'x-fse-actor': 'clerk' },
+    body: JSON.stringify({ query, variables }),
+  });
+  const { data, errors } = await response.json();
+  if (errors) throw new Error(JSON.stringify(errors));
+  return data;
+}
+
+export async function start(id: string, version?: string): Promise<void> {
+  await callApi('mutation ($id: ID!, $version: String) { start(id: $id, version: $version) { created } }', {
+    id,
+    version,
+  });
+}
+
+export async function signal(id: string, event: string, context: Record<string, string> = {}): Promise<void> {
+  await callApi(
+    'mutation ($id: ID!, $event: String!, $context: StringMap) { signal(id: $id, event: $event, context: $context) { outcome } }',
+    { id, event, context },
+  );
+}
+
+interface Standing {
+  status: string;
+  revision: number;
+  state: { name: string } | null;
+  type: { version: string | null };
+}
+
+export async function standingOf(id: string): Promise<Standing> {
+  const query = 'query ($id: ID!) { instance(id: $id) { status revision state { name } type { version } } }';
+  return (await callApi<{ instance: Standing }>(query, { id })).instance;
+}
+
+/** Has the server offer a workflow file until the test ends. */
+export async function serveWorkflow(fileName: string, source: string): Promise<void> {
+  const path = join(dev.folder, fileName);
+  await writeFile(path, source);
+  const served = async (): Promise<string[]> => {
+    const data = await callApi<{ workflowTypes: { versions: { source: string }[] }[] }>(
+      '{ workflowTypes { versions { source } } }',
+    );
+    return data.workflowTypes.flatMap(({ versions }) => versions.map((version) => version.source));
+  };
+  // A withdrawal that was still under way could hit the next test's file of the same name.
+  onTestFinished(async () => {
+    await rm(path);
+    await vi.waitUntil(async () => !(await served()).includes(source), { timeout: 15_000, interval: 25 });
+  });
+  await expect.poll(served).toContain(source);
+}
+
+/** Lets `failUnlessOpen` and `waitUntilOpen` pass. */
+export function openGate(gate: string): Promise<void> {
+  return writeFile(join(dev.folder, `${gate}.gate`), '');
+}
+
+/** Another gateway on the same servers, until the test ends. Unlike `fse dev`, it gives a caller no roles by default. */
+export async function startGateway(flags: string[] = [], env: NodeJS.ProcessEnv = {}): Promise<string> {
+  const ready = /ready at (http:\S+\/)graphql/;
+  const args = ['gateway', '-p', '0', '--temporal', dev.temporal, '--redis', dev.redis, ...flags];
+  const { output, stop } = await runCommand(args, ready, env);
+  onTestFinished(stop);
+  return ready.exec(output)?.[1] ?? '';
+}
