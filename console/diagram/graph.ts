@@ -12,6 +12,13 @@ export const TIMER_LABEL = 'timer';
 export const LINE_HEIGHT = 16;
 export const STATE_HEIGHT = 40;
 const LONGEST_LABEL = 32;
+/** The strategies that give the straightest drawing are far too slow on a large, densely joined workflow. */
+const MOST_EDGES_FOR_CARE = 60;
+const CAREFUL = {
+  'elk.layered.cycleBreaking.strategy': 'DEPTH_FIRST',
+  'elk.layered.nodePlacement.strategy': 'NETWORK_SIMPLEX',
+};
+const QUICK = { 'elk.layered.thoroughness': '1' };
 
 export function shortened(text: string): string {
   const characters = [...text.replace(/\s+/g, ' ')];
@@ -72,6 +79,7 @@ export function graphOf(definition: DefinitionFragment, direction: Direction, me
   const entry = definition.states
     .slice(0, 1)
     .map(({ name }) => ({ id: `${START} ${name}`, sources: [START], targets: [name] }));
+  const edges = [...entry, ...edgesOf(definition, measure)];
   return {
     id: '*root*',
     layoutOptions: {
@@ -79,13 +87,12 @@ export function graphOf(definition: DefinitionFragment, direction: Direction, me
       'elk.algorithm': 'layered',
       'elk.direction': direction,
       'elk.hierarchyHandling': 'INCLUDE_CHILDREN',
-      'elk.layered.cycleBreaking.strategy': 'DEPTH_FIRST',
-      'elk.layered.nodePlacement.strategy': 'NETWORK_SIMPLEX',
+      ...(edges.length > MOST_EDGES_FOR_CARE ? QUICK : CAREFUL),
       'elk.padding': '[top=16,left=8,bottom=10,right=20]',
       'elk.json.shapeCoords': 'ROOT',
       'elk.json.edgeCoords': 'ROOT',
     },
     children: [{ id: START, width: 10, height: 10 }, ...nodesWithin(undefined)],
-    edges: [...entry, ...edgesOf(definition, measure)],
+    edges,
   };
 }

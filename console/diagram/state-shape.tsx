@@ -31,6 +31,17 @@ function Count({ count, right }: { count: number; right: number }): ReactNode {
   );
 }
 
+/** Centres the current state in a diagram that scrolls. `scrollIntoView` would move the page as well. */
+function reveal(shape: SVGGElement | null): void {
+  const frame = shape?.closest('figure');
+  if (!shape || !frame) return;
+  const [inner, outer] = [shape.getBoundingClientRect(), frame.getBoundingClientRect()];
+  frame.scrollBy(
+    inner.x - outer.x + (inner.width - outer.width) / 2,
+    inner.y - outer.y + (inner.height - outer.height) / 2,
+  );
+}
+
 export function StateShape({ state, box, hasSubStates, current, count = 0, href }: Props): ReactNode {
   const { x, y, width, height } = box;
   const classes = ['state', hasSubStates && 'around', count > 0 && 'occupied', current && `current ${current}`];
@@ -39,6 +50,7 @@ export function StateShape({ state, box, hasSubStates, current, count = 0, href 
       className={classes.filter(Boolean).join(' ')}
       transform={`translate(${x} ${y})`}
       aria-current={current && 'step'}
+      ref={current && reveal}
     >
       <title>{state.display}</title>
       <rect className="body" width={width} height={height} rx={10} />

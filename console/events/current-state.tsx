@@ -6,7 +6,12 @@ import { Ago, Countdown } from '../ui/time.js';
 /** Where an instance is, and what it waits for apart from events. */
 export function CurrentState({ instance }: { instance: InstanceFragment }): ReactNode {
   const { state, status, deadline, pendingAction, type } = instance;
-  if (!state) return <p className="muted">It begins in {type.states[0]?.display}.</p>;
+  if (!state)
+    return (
+      <p className="muted">
+        It begins in <strong>{type.states[0]?.display}</strong>.
+      </p>
+    );
   return (
     <>
       <div aria-live="polite" aria-atomic="true">
