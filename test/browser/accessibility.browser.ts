@@ -1,10 +1,22 @@
 import type { Locator, Page } from 'playwright-core';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { violationsOn } from './support/axe.js';
-import { serveWorkflow, signal, start } from './support/backend.js';
+import { addWorkflow, signal, start } from './support/backend.js';
 import { button, card, DESKTOP, markedState, openTab, untilLive } from './support/tabs.js';
 
 const MOST_TABS = 60;
+
+beforeAll(() =>
+  addWorkflow(
+    'permit.fse',
+    `workflow permit "Permit" option "bo=Permit;" <-- Has a [link](mailto:clerk@example.com). -->
+     state filed "A state whose display text goes on for far longer than a phone is wide" {
+       deadline 1d goto checking;
+       event check "Check" for inspector if $X-note == "" halt "A note is required" $note = $X-note goto checking;
+     }
+     state checking { initialize failWith("the register is closed, and this line of the source is a long one") terminate; }`,
+  ),
+);
 
 async function tabTo(page: Page, target: Locator, key = 'Tab'): Promise<void> {
   await target.waitFor();
@@ -45,15 +57,6 @@ test.each([
   ['desktop', DESKTOP],
   ['phone', { width: 320, height: 640 }],
 ])('on a %s every view passes axe in light and dark, and fits the width', async (name, viewport) => {
-  await serveWorkflow(
-    'permit.fse',
-    `workflow permit "Permit" option "bo=Permit;" <-- Has a [link](mailto:clerk@example.com). -->
-     state filed "A state whose display text goes on for far longer than a phone is wide" {
-       deadline 1d goto checking;
-       event check "Check" for inspector if $X-note == "" halt "A note is required" $note = $X-note goto checking;
-     }
-     state checking { initialize failWith("the register is closed, and this line of the source is a long one") terminate; }`,
-  );
   const key = `${name}-${'x'.repeat(80)}`;
   const page = await openTab('', { viewport });
   await untilLive(page);

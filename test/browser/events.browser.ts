@@ -138,3 +138,30 @@ test('a long trail is paged', async () => {
   await button(trail, 'Newest').click();
   await expect.poll(() => entriesOf(trail)).toHaveLength(50);
 });
+
+test('a large, densely joined workflow is drawn, and scrolled to its current state', async () => {
+  const size = 120;
+  const states = Array.from(
+    { length: size },
+    (_, index) =>
+      `state s${index} { event step goto s${(index + 1) % size}; event leap goto s${(index * 7 + 3) % size}; }`,
+  );
+  await serveWorkflow('maze.fse', `workflow maze option "bo=Maze;" ${states.join('\n')}`);
+  await start('maze.Maze.m1');
+  const diagram = (await openTab('#/objects/Maze/m1')).getByRole('figure');
+  await expect.poll(() => diagram.locator('.state').count()).toBe(size);
+  const inSight = await diagram.evaluate((frame) => {
+    const [outer, inner] = [
+      frame.getBoundingClientRect(),
+      frame.querySelector('[aria-current]')?.getBoundingClientRect(),
+    ];
+    return (
+      inner &&
+      inner.left >= outer.left &&
+      inner.right <= outer.right &&
+      inner.top >= outer.top &&
+      inner.bottom <= outer.bottom
+    );
+  });
+  expect(inSight).toBe(true);
+});

@@ -1,11 +1,11 @@
 import type { Page } from 'playwright-core';
-import { beforeEach, expect, test } from 'vitest';
-import { dev, serveWorkflow, signal, start } from './support/backend.js';
+import { beforeAll, expect, test } from 'vitest';
+import { addWorkflow, dev, signal, start } from './support/backend.js';
 import { startProxy } from './support/proxy.js';
 import { button, card, entriesOf, markedState, openTab, untilLive } from './support/tabs.js';
 
-beforeEach(() =>
-  serveWorkflow(
+beforeAll(() =>
+  addWorkflow(
     'counter.fse',
     `workflow counter "Counter" option "bo=Counter;" for counter
      state n0 { event next goto n1; }

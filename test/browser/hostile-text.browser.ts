@@ -73,14 +73,17 @@ test('display texts, Markdown, keys, actors, variables and messages stay text in
   await page.getByRole('heading', { name: `${MARKUP} · ${KEY}` }).waitFor();
 });
 
-test.each([
-  ['#/nowhere', 'No such page'],
-  ['#/instances/%E0%A4%A', 'No such page'],
-  ['#/instances/nothing.Invoice.1', 'No such instance'],
-  ['#/instances/no-dots', 'BAD_USER_INPUT'],
-  ['#/objects/Nothing/1', 'none fits the type Nothing'],
-  ['#/work?after=nonsense', 'BAD_USER_INPUT'],
-])('the address %s is answered with "%s"', async (address, answer) => {
-  const page = await openTab(address);
-  await expect.poll(() => page.getByRole('main').innerText()).toContain(answer);
+test('an address that leads nowhere is answered in words', async () => {
+  const page = await openTab('#/objects');
+  for (const [address, answer] of [
+    ['#/nowhere', 'No such page'],
+    ['#/instances/no-dots', 'BAD_USER_INPUT'],
+    ['#/instances/%E0%A4%A', 'No such page'],
+    ['#/instances/nothing.Invoice.1', 'No such instance'],
+    ['#/objects/Nothing/1', 'none fits the type Nothing'],
+    ['#/work?after=nonsense', 'BAD_USER_INPUT'],
+  ] as const) {
+    await page.goto(dev.url + address);
+    await expect.poll(() => page.getByRole('main').innerText(), { message: address }).toContain(answer);
+  }
 });

@@ -1,10 +1,10 @@
 import type { Page } from 'playwright-core';
-import { beforeEach, expect, test } from 'vitest';
-import { openGate, serveWorkflow, standingOf, start, startGateway } from './support/backend.js';
+import { beforeAll, expect, test } from 'vitest';
+import { addWorkflow, openGate, serveWorkflow, standingOf, start, startGateway } from './support/backend.js';
 import { button, card, entriesOf, markedState, openTab } from './support/tabs.js';
 
-beforeEach(() =>
-  serveWorkflow(
+beforeAll(() =>
+  addWorkflow(
     'shipment.v1.fse',
     `workflow version v1 shipment "Shipment" option "bo=Shipment;"
      state booking "Booking" {

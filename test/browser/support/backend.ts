@@ -1,6 +1,6 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expect, inject, onTestFinished, vi } from 'vitest';
+import { inject, onTestFinished, vi } from 'vitest';
 import { runCommand } from './dev-server.js';
 
 export const dev = inject('dev');
@@ -43,22 +43,24 @@ export async function standingOf(id: string): Promise<Standing> {
   return (await callApi<{ instance: Standing }>(query, { id })).instance;
 }
 
-/** Has the server offer a workflow file until the test ends. */
-export async function serveWorkflow(fileName: string, source: string): Promise<void> {
+async function isServed(source: string): Promise<boolean> {
+  const { workflowTypes } = await callApi<{ workflowTypes: { versions: { source: string }[] }[] }>(
+    '{ workflowTypes { versions { source } } }',
+  );
+  return workflowTypes.some(({ versions }) => versions.some((version) => version.source === source));
+}
+
+/** Has the server offer a workflow file, and returns what withdraws it. No two tests may use one name. */
+export async function addWorkflow(fileName: string, source: string): Promise<() => Promise<void>> {
   const path = join(dev.folder, fileName);
   await writeFile(path, source);
-  const served = async (): Promise<string[]> => {
-    const data = await callApi<{ workflowTypes: { versions: { source: string }[] }[] }>(
-      '{ workflowTypes { versions { source } } }',
-    );
-    return data.workflowTypes.flatMap(({ versions }) => versions.map((version) => version.source));
-  };
-  // A withdrawal that was still under way could hit the next test's file of the same name.
-  onTestFinished(async () => {
-    await rm(path);
-    await vi.waitUntil(async () => !(await served()).includes(source), { timeout: 15_000, interval: 25 });
-  });
-  await expect.poll(served).toContain(source);
+  await vi.waitUntil(() => isServed(source), { timeout: 15_000, interval: 25 });
+  return () => rm(path);
+}
+
+/** The same, until the test ends. */
+export async function serveWorkflow(fileName: string, source: string): Promise<void> {
+  onTestFinished(await addWorkflow(fileName, source));
 }
 
 /** Lets `failUnlessOpen` and `waitUntilOpen` pass. */
