@@ -16,6 +16,7 @@ const client = {
 export default {
   schema: 'schema/schema.graphql',
   generates: {
+    'console/generated/': { ...client, documents: ['console/**/*.{ts,tsx}', '!console/generated/**'] },
     'test/generated/': { ...client, documents: ['test/**/*.ts', '!test/generated/**'] },
   },
 } satisfies CodegenConfig;
