@@ -3,7 +3,7 @@
 import { createServer } from 'node:http';
 import { createRedisEventTarget } from '@graphql-yoga/redis-event-target';
 import { parse, validate } from 'graphql';
-import { useServer } from 'graphql-ws/use/ws';
+import { useServer as serveGraphql } from 'graphql-ws/use/ws';
 import { createPubSub, createSchema, createYoga } from 'graphql-yoga';
 import { Redis } from 'ioredis';
 import { WebSocketServer } from 'ws';
@@ -29,7 +29,7 @@ if (process.argv[2] === 'yoga') {
     resolvers: { Subscription: { transitions: { subscribe, resolve: (it: object) => it } } },
   });
   const yoga = createYoga({ schema, logging: false });
-  useServer(
+  serveGraphql(
     {
       execute: (args) => Object(args.rootValue).execute(args),
       subscribe: (args) => Object(args.rootValue).subscribe(args),
