@@ -1,7 +1,6 @@
 import type { Page } from 'playwright-core';
 import { beforeAll, expect, test } from 'vitest';
-import { addWorkflow, dev, signal, start } from './support/backend.js';
-import { startProxy } from './support/proxy.js';
+import { addWorkflow, dev, proxyToDev, signal, start } from './support/backend.js';
 import { button, card, entriesOf, markedState, openTab, untilLive } from './support/tabs.js';
 
 beforeAll(() =>
@@ -25,16 +24,16 @@ async function statesInFeed(page: Page, key: string): Promise<(string | undefine
 
 test('after each lost connection the feed resumes by cursor, with no gap and no repeat', async () => {
   const id = 'counter.Counter.resumed';
-  const proxy = await startProxy(dev.url);
+  const proxy = await proxyToDev();
   const page = await openTab(proxy.url);
   const instance = await openTab(`${proxy.url}#/instances/${id}`);
   await Promise.all([untilLive(page), untilLive(instance)]);
   const whileCut = async (work: () => Promise<void>): Promise<void> => {
-    proxy.cut();
+    proxy.shut();
     await page.getByText('Reconnecting').waitFor();
     await page.getByText('The connection is lost').waitFor();
     await work();
-    proxy.restore();
+    proxy.open();
     await untilLive(page);
   };
 

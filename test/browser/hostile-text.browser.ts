@@ -1,7 +1,6 @@
 import type { Page } from 'playwright-core';
 import { expect, test } from 'vitest';
-import { dev, serveWorkflow } from './support/backend.js';
-import { startProxy } from './support/proxy.js';
+import { dev, proxyToDev, serveWorkflow } from './support/backend.js';
 import { button, card, entriesOf, openTab } from './support/tabs.js';
 
 const MARKUP = '<img src=x onerror=window.pwned=1><script>window.pwned=1</script>';
@@ -14,7 +13,7 @@ async function expectOnlyText(page: Page): Promise<void> {
 }
 
 test('display texts, Markdown, keys, actors, variables and messages stay text in every view', async () => {
-  const elsewhere = (await startProxy(dev.url)).url;
+  const elsewhere = (await proxyToDev()).url;
   const text = JSON.stringify(MARKUP);
   await serveWorkflow(
     'hostile.fse',

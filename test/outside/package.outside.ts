@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { Api } from '../support/api.js';
 import { siteWith } from '../support/fixtures.js';
 import { Process, ROOT } from '../support/process.js';
 import { OUTSIDE_NPM, shell } from '../support/shell.js';
+import { tutorialFiles } from '../support/tutorial.js';
 
 const SOURCES = {
   async tarball(site) {
@@ -20,13 +20,6 @@ import { simulate } from 'fse-gateway/testing';
 export const used = [subscribeToTransitions, simulate, check('').workflow?.name, defineActions({ f: (call) => call.attempt })];
 // @ts-expect-error a gateway needs its connections
 export const gateway: Promise<Gateway> = createGateway({});`;
-
-/** The files that the tutorial has its reader write: each is a code block after a line that ends with its name. */
-function tutorialFiles() {
-  return [...readFileSync(`${ROOT}docs/tutorial.md`, 'utf8').matchAll(/`(\S+\.\w+)`:\n\n```\w+\n(.*?)```/gs)].map(
-    ([, name, text]) => [name, text],
-  );
-}
 
 it.each(Object.keys(SOURCES))(
   'installs from a %s in an empty folder, where `init`, `dev` and the tutorial work',
@@ -64,8 +57,8 @@ it.each(Object.keys(SOURCES))(
     );
 
     const files = tutorialFiles();
-    expect(files.map(([name]) => name)).toEqual(['wf/leave.fse', 'wf/actions.ts', 'leave.test.mjs', 'index.html']);
-    for (const [name, text] of files) site.write(`app/${name}`, text);
+    expect(Object.keys(files)).toEqual(['wf/leave.fse', 'wf/actions.ts', 'leave.test.mjs', 'index.html']);
+    for (const [name, text] of Object.entries(files)) site.write(`app/${name}`, text);
     expect(
       await shell(app, 'npx', 'fse', 'simulate', 'wf/leave.fse', 'ask days=3', 'approve', '--actions', 'wf/actions.ts'),
     ).toContain('COMPLETED in granted');

@@ -1,7 +1,7 @@
 import { graphql } from '../generated/index.js';
 
 graphql(`
-  fragment Standing on WorkflowInstance {
+  fragment InstanceFacts on WorkflowInstance {
     id status revision generation runId deadline variables
     state { name }
     events { name }
@@ -13,38 +13,38 @@ graphql(`
 
 export const Start = graphql(`
   mutation Start($id: ID!, $context: StringMap, $version: String, $restart: Boolean) {
-    start(id: $id, context: $context, version: $version, restart: $restart) { created instance { ...Standing } }
+    start(id: $id, context: $context, version: $version, restart: $restart) { created instance { ...InstanceFacts } }
   }
 `);
 
 export const Signal = graphql(`
   mutation Signal($id: ID!, $event: String!, $context: StringMap, $requestId: String, $expectedRevision: Int, $wait: Boolean) {
     signal(id: $id, event: $event, context: $context, requestId: $requestId, expectedRevision: $expectedRevision, wait: $wait) {
-      outcome message instance { ...Standing }
+      outcome message instance { ...InstanceFacts }
     }
   }
 `);
 
 export const Terminate = graphql(`
-  mutation Terminate($id: ID!, $reason: String) { terminate(id: $id, reason: $reason) { ...Standing } }
+  mutation Terminate($id: ID!, $reason: String) { terminate(id: $id, reason: $reason) { ...InstanceFacts } }
 `);
 
 export const Retry = graphql(`
-  mutation Retry($id: ID!) { retry(id: $id) { ...Standing } }
+  mutation Retry($id: ID!) { retry(id: $id) { ...InstanceFacts } }
 `);
 
 export const Move = graphql(`
-  mutation Move($id: ID!, $state: String!, $reason: String) { move(id: $id, state: $state, reason: $reason) { ...Standing } }
+  mutation Move($id: ID!, $state: String!, $reason: String) { move(id: $id, state: $state, reason: $reason) { ...InstanceFacts } }
 `);
 
 export const Migrate = graphql(`
   mutation Migrate($id: ID!, $version: String, $stateMap: StringMap, $dryRun: Boolean) {
-    migrate(id: $id, version: $version, stateMap: $stateMap, dryRun: $dryRun) { ...Standing }
+    migrate(id: $id, version: $version, stateMap: $stateMap, dryRun: $dryRun) { ...InstanceFacts }
   }
 `);
 
 export const Instance = graphql(`
-  query Instance($id: ID!) { instance(id: $id) { ...Standing } }
+  query Instance($id: ID!) { instance(id: $id) { ...InstanceFacts } }
 `);
 
 export const Trail = graphql(`
@@ -55,7 +55,7 @@ export const Trail = graphql(`
 
 export const BusinessObject = graphql(`
   query BusinessObject($type: String!, $key: String!, $option: String) {
-    businessObject(type: $type, key: $key, option: $option) { id workflowTypes { name } workflows { ...Standing } }
+    businessObject(type: $type, key: $key, option: $option) { id workflowTypes { name } workflows { ...InstanceFacts } }
   }
 `);
 
@@ -84,6 +84,6 @@ export const Transitions = graphql(`
 
 export const WatchObject = graphql(`
   subscription WatchObject($type: String!, $key: String!) {
-    businessObject(type: $type, key: $key) { id workflowTypes { name } workflows { ...Standing } }
+    businessObject(type: $type, key: $key) { id workflowTypes { name } workflows { ...InstanceFacts } }
   }
 `);

@@ -1,7 +1,8 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { inject, onTestFinished, vi } from 'vitest';
-import { runCommand } from './dev-server.js';
+import { launchFse } from '../../support/process.js';
+import { startProxy } from '../../support/proxy.js';
 
 export const dev = inject('dev');
 
@@ -70,9 +71,15 @@ export function openGate(gate: string): Promise<void> {
 
 /** Another gateway on the same servers, until the test ends. Unlike `fse dev`, it gives a caller no roles by default. */
 export async function startGateway(flags: string[] = [], env: NodeJS.ProcessEnv = {}): Promise<string> {
-  const ready = /ready at (http:\S+\/)graphql/;
   const args = ['gateway', '-p', '0', '--temporal', dev.temporal, '--redis', dev.redis, ...flags];
-  const { output, stop } = await runCommand(args, ready, env);
-  onTestFinished(stop);
-  return ready.exec(output)?.[1] ?? '';
+  const gateway = launchFse(args, { env });
+  onTestFinished(async () => void (await gateway.stop()));
+  return gateway.prints(/ready at (http:\S+\/)graphql/);
+}
+
+/** The dev server at another address, until the test ends. */
+export async function proxyToDev() {
+  const proxy = await startProxy(dev.url);
+  onTestFinished(proxy.close);
+  return Object.assign(proxy, { url: `${proxy.url}/` });
 }

@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
-import { type Addresses, exampleFiles, ROOT, startDev } from './dev-server.js';
+import { ROOT } from '../../support/process.js';
+import { type Addresses, exampleFiles, startDev } from './dev-server.js';
 
 declare module 'vitest' {
   interface ProvidedContext {
