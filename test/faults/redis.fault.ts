@@ -77,7 +77,7 @@ async function populate({ api, site }) {
     'edited',
   );
   await api.migrate('w.T.3');
-  for (const n of range(4)) await api.trail(`w.T.${n}`);
+  for (const n of range(60)) await api.trail(`w.T.${n}`);
 }
 
 /** Watches for the two lies that a store which is not whole could tell. */
@@ -149,6 +149,7 @@ it.each([true, false])(
     const running = await deployment();
     const { api, site, redis, gateway } = running;
     await api.start('w.T.0');
+    await api.trail('w.T.0');
     const cursor = await api.cursor();
     cpSync(redis.folder, site.path('copy'), { recursive: true });
     await populate(running);

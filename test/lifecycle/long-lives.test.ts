@@ -22,8 +22,8 @@ it('takes 2,500 events from 8 callers across runs: none lost or doubled, no erro
 }, async () => {
   const { api } = served;
   const id = 'long.T.busy';
-  const { deadline } = (await api.start(id)).instance;
   const feed = await api.transitions({ id });
+  const { deadline } = (await api.start(id)).instance;
   const pending = range(2500).map(String);
   const lane = async () => {
     for (let requestId = pending.shift(); requestId; requestId = pending.shift()) {
