@@ -47,7 +47,7 @@ export class EventStreams {
     response.socket?.setKeepAlive(true, 15_000);
     response.writeHead(200, HEADERS);
 
-    const send = (result: string, cursor: string | undefined): void => {
+    const send = (result: Buffer, cursor: string | undefined): void => {
       response.write(`event: next\n${cursor ? `id: ${cursor}\n` : ''}data: ${result}\n\n`);
       if (response.writableLength > LIMITS.unsentBytes) response.destroy();
     };

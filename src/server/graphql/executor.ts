@@ -3,6 +3,7 @@ import { createSourceEventStream, type ExecutionResult, type GraphQLError } from
 import { type AccessMode, Context } from '../../../schema/context.js';
 import { getSchema } from '../../../schema/index.js';
 import { type Viewer, visibilityOf } from '../../service/access.js';
+import { Stream } from '../../service/live/stream.js';
 import type { Service } from '../../service/service.js';
 import { incomingTrace, inSpan, SpanKind } from '../../telemetry/spans.js';
 import type { Metrics } from '../metrics.js';
@@ -79,16 +80,17 @@ export class Executor {
       finish(String(errors[0]?.extensions.code));
       return errors;
     }
+    if (!(source instanceof Stream)) throw new Error(`\`${field}\` gave no stream`);
     finish('OK');
-    const serialize = (result: ExecutionResult): string => JSON.stringify(this.#masked(result));
-    const render = (event: object): string | Promise<string> => {
+    const serialize = (result: ExecutionResult): Buffer => Buffer.from(JSON.stringify(this.#masked(result)));
+    const render = (event: object): Buffer | Promise<Buffer> => {
       const result = prepared.run(event, new Context(this.service, viewer, this.mode), variables);
       return result instanceof Promise ? result.then(serialize) : serialize(result);
     };
     // Where a subscriber began makes no difference to what it is sent.
     const shaping = Object.entries(variables).filter(([name]) => !prepared.cursorVariables.includes(name));
     const audience = `${prepared.id} ${visibilityOf(viewer)} ${JSON.stringify(shaping)}`;
-    return new Subscription(source[Symbol.asyncIterator](), audience, render, this.metrics);
+    return new Subscription(source, audience, render, this.metrics);
   }
 
   publicError(error: unknown): GraphQLError {

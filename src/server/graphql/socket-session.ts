@@ -5,11 +5,13 @@ import { LIMITS } from '../../protocol/limits.js';
 import type { Visitor } from '../access/doorman.js';
 import { coalesce, drained } from './backpressure.js';
 import type { Outlet, Subscription } from './subscription.js';
+import { textFrame } from './text-frame.js';
 
 export const GOING_AWAY = 1001;
 export const TRY_AGAIN_LATER = 1013;
 /** A client that reads nothing never sees the closing frame either. */
 const CLOSE_GRACE_MS = 2000;
+const CLOSING_BRACE = Buffer.from('}');
 
 /** One WebSocket connection. */
 export class SocketSession {
@@ -33,11 +35,7 @@ export class SocketSession {
   }
 
   send(message: string): void {
-    if (this.socket.readyState !== WebSocket.OPEN) return;
-    coalesce(this.stream);
-    this.socket.send(message);
-    if (this.stream.writableLength > LIMITS.unsentBytes)
-      this.close(TRY_AGAIN_LATER, 'unsent data is over the limit of 8 MiB');
+    this.#write(textFrame(Buffer.from(message)));
   }
 
   close(code: number, reason: string): void {
@@ -49,12 +47,14 @@ export class SocketSession {
 
   /** Sends a subscription's results, each serialised once for all its audience, until it ends. */
   async pump(id: string, subscription: Subscription, trackedAs: string | undefined): Promise<void> {
-    const opening = `{"id":${JSON.stringify(id)},"type":"next","payload":`;
+    const opening = Buffer.from(`{"id":${JSON.stringify(id)},"type":"next","payload":`);
     const outlet: Outlet = {
       send: (result, cursor) => {
         const tagged = trackedAs !== undefined && cursor !== undefined;
-        this.send(
-          tagged ? `${opening}${result.slice(0, -1)},"extensions":{"cursor":"${cursor}"}}}` : `${opening}${result}}`,
+        this.#write(
+          tagged
+            ? textFrame(opening, result.subarray(0, -1), Buffer.from(`,"extensions":{"cursor":"${cursor}"}}}`))
+            : textFrame(opening, result, CLOSING_BRACE),
         );
       },
       drained: () => drained(this.stream),
@@ -73,6 +73,16 @@ export class SocketSession {
     this.#answeredPing = false;
     if (this.socket.readyState === WebSocket.OPEN) this.socket.ping();
     for (const [subscription, name] of this.#tracked ?? []) this.#sendCheckpoint(subscription, name);
+  }
+
+  /** `ws` would encode a shared result again for each socket, and write its header apart. */
+  #write(frame: Buffer): void {
+    if (this.socket.readyState !== WebSocket.OPEN) return;
+    coalesce(this.stream);
+    this.stream.write(frame);
+    if (this.stream.writableLength > LIMITS.unsentBytes) {
+      this.close(TRY_AGAIN_LATER, 'unsent data is over the limit of 8 MiB');
+    }
   }
 
   /** The protocol's ping is its one message that may carry anything at any time. */

@@ -20,6 +20,8 @@ export class Sockets {
   readonly #server = new WebSocketServer({
     noServer: true,
     clientTracking: false,
+    // Sessions write their frames themselves.
+    perMessageDeflate: false,
     maxPayload: LIMITS.requestBytes,
     handleProtocols,
   });

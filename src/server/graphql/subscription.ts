@@ -1,16 +1,17 @@
+import type { Stream } from '../../service/live/stream.js';
 import { TransitionStream } from '../../service/live/transition-stream.js';
 import type { Metrics } from '../metrics.js';
 
 /** Where a subscription's results go. */
 export interface Outlet {
   /** `result` is JSON. */
-  send(result: string, cursor: string | undefined): void;
+  send(result: Buffer, cursor: string | undefined): void;
   /** Resolves when the client has taken most of what was sent. */
   drained(): Promise<void>;
 }
 
 /** For each event, its result for each audience. An event that every subscriber has passed takes its results with it. */
-const results = new WeakMap<object, Map<string, string | Promise<string>>>();
+const results = new WeakMap<object, Map<string, Buffer | Promise<Buffer>>>();
 
 /** A running subscription. All that share document, variables and visibility execute and serialise each event once. */
 export class Subscription {
@@ -18,9 +19,9 @@ export class Subscription {
   #closed = false;
 
   constructor(
-    private readonly source: AsyncIterator<unknown>,
+    private readonly source: Stream<object>,
     private readonly audience: string,
-    private readonly render: (event: object) => string | Promise<string>,
+    private readonly render: (event: object) => Buffer | Promise<Buffer>,
     private readonly metrics: Metrics,
   ) {
     metrics.subscribers++;
@@ -29,16 +30,17 @@ export class Subscription {
   /** Sends results until it is closed. It rejects with the error that ended the source. */
   async pump(outlet: Outlet): Promise<void> {
     const { source } = this;
+    const send = (event: object, result: Buffer): Promise<void> | undefined => {
+      if (this.#closed) return undefined;
+      this.#reported = 'cursor' in event ? String(event.cursor) : undefined;
+      outlet.send(result, this.#reported);
+      return source instanceof TransitionStream && source.catchingUp ? outlet.drained() : undefined;
+    };
     try {
-      for (let next = await source.next(); !next.done; next = await source.next()) {
-        const event: object = Object(next.value);
-        const shared = this.#resultOf(event);
-        const result = typeof shared === 'string' ? shared : await shared;
-        if (this.#closed) return;
-        this.#reported = 'cursor' in event ? String(event.cursor) : undefined;
-        outlet.send(result, this.#reported);
-        if (source instanceof TransitionStream && source.catchingUp) await outlet.drained();
-      }
+      await source.pipe((event) => {
+        const result = this.#resultOf(event);
+        return result instanceof Promise ? result.then((ready) => send(event, ready)) : send(event, result);
+      });
     } finally {
       this.close();
     }
@@ -56,10 +58,10 @@ export class Subscription {
     if (this.#closed) return;
     this.#closed = true;
     this.metrics.subscribers--;
-    void this.source.return?.();
+    this.source.close();
   }
 
-  #resultOf(event: object): string | Promise<string> {
+  #resultOf(event: object): Buffer | Promise<Buffer> {
     let byAudience = results.get(event);
     if (!byAudience) {
       byAudience = new Map();

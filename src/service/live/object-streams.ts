@@ -31,8 +31,8 @@ class ObjectStream extends Stream<ObjectState> {
     return this.#seen.summary === before ? undefined : state;
   }
 
-  protected fill(): Promise<void> {
-    return this.sleep();
+  protected fill(): undefined {
+    return undefined;
   }
 
   protected release(): void {

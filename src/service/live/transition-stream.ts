@@ -108,8 +108,8 @@ export class TransitionStream extends Stream<Delivery> implements FeedListener {
     return delivery;
   }
 
-  protected fill(): Promise<void> {
-    if (this.#detach) return this.sleep();
+  protected fill(): Promise<void> | undefined {
+    if (this.#detach) return undefined;
     return this.#catchUp().catch((error) => {
       if (!isUnavailable(error)) throw error;
       this.#verified = false;
