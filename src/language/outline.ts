@@ -58,11 +58,18 @@ export class StateNode {
 export type Outline = ReadonlyMap<string, StateNode>;
 
 const outlines = new WeakMap<object, Outline>();
+/** One step of the machine asks for the same outline many times. */
+let latest: { definition: object; outline: Outline } | undefined;
 
 /** The states by name, in source order. Definitions never change, so this is worked out once for each. */
 export function outlineOf(definition: Pick<Definition, 'states'>): Outline {
-  const known = outlines.get(definition);
-  if (known) return known;
+  if (latest?.definition !== definition) {
+    latest = { definition, outline: outlines.get(definition) ?? newOutline(definition) };
+  }
+  return latest.outline;
+}
+
+function newOutline(definition: Pick<Definition, 'states'>): Outline {
   const nodes = new Map<string, StateNode>();
   for (const state of definition.states) {
     if (nodes.has(state.name)) continue;

@@ -1,11 +1,11 @@
 import type { Call, Condition, Consequence, Handler, Value } from '../language/definition.js';
 import { outlineOf, type StateNode, stateNode } from '../language/outline.js';
 import { compareDecimals, isDecimal } from './decimal.js';
-import type { StringMap, Trigger } from './snapshot.js';
+import type { Trigger } from './snapshot.js';
 import { clip, digest, jsonBytes } from './text.js';
 import { timersAfterGoto } from './timers.js';
 import { MAX_MESSAGE_LENGTH, NO_CALLS, type Turn } from './turn.js';
-import { assign, read, resultVariables } from './variables.js';
+import { assign, type Changes, read, resultVariables } from './variables.js';
 
 const MAX_STATES_ENTERED = 100;
 const MAX_ARGUMENT_BYTES = 256 * 1024;
@@ -45,7 +45,12 @@ export function runList(turn: Turn, trigger: Trigger): void {
 function perform(turn: Turn, trigger: Trigger, handler: Handler, consequence: Consequence): void {
   switch (consequence.kind) {
     case 'assign':
-      store(turn, trigger, { [consequence.variable]: textOf(turn, trigger, consequence.value) }, consequence.line);
+      store(
+        turn,
+        trigger,
+        [{ name: consequence.variable, text: textOf(turn, trigger, consequence.value) }],
+        consequence.line,
+      );
       return;
     case 'call':
       startCall(turn, trigger, consequence);
@@ -89,7 +94,7 @@ function notANumber(operand: Value, text: string): string {
   return 'var' in operand ? `$${operand.var} is ${quoted}, which is not a number` : `${quoted} is not a number`;
 }
 
-function store(turn: Turn, trigger: Trigger, changes: StringMap, line: number): void {
+function store(turn: Turn, trigger: Trigger, changes: Changes, line: number): void {
   if (!assign(turn.draft, changes)) {
     openIncident(turn, trigger, "the instance's variables would pass the limit of 128 KiB", line);
     return;
@@ -160,7 +165,7 @@ export function resumeAfterCall(turn: Turn, trigger: Trigger, end: { result: unk
   turn.draft.call = undefined;
   if ('error' in end) failCall(turn, trigger, call, end.error);
   else {
-    const changes = call.spread || call.variable !== undefined ? resultVariables(end.result, call.variable) : {};
+    const changes = call.spread || call.variable !== undefined ? resultVariables(end.result, call.variable) : [];
     if (typeof changes === 'string') failCall(turn, trigger, call, `\`${call.action}\` ${changes}`);
     else store(turn, trigger, changes, call.line);
   }

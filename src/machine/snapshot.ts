@@ -112,6 +112,32 @@ export interface Snapshot {
   abandoned: { state: string; calls: readonly CallRecord[] } | undefined;
 }
 
+/** A copy that a step may change. A spread takes several times as long; `Required` lets no new field be forgotten. */
+export function draftOf(snapshot: Snapshot): Required<Snapshot> {
+  return {
+    format: snapshot.format,
+    id: snapshot.id,
+    generation: snapshot.generation,
+    revision: snapshot.revision,
+    status: snapshot.status,
+    state: snapshot.state,
+    previous: snapshot.previous,
+    variables: snapshot.variables,
+    variableBytes: snapshot.variableBytes,
+    error: snapshot.error,
+    startContext: snapshot.startContext,
+    startedAt: snapshot.startedAt,
+    updatedAt: snapshot.updatedAt,
+    timers: snapshot.timers,
+    waiting: snapshot.waiting,
+    trigger: snapshot.trigger && { ...snapshot.trigger },
+    call: snapshot.call,
+    incident: snapshot.incident,
+    callCount: snapshot.callCount,
+    abandoned: snapshot.abandoned,
+  };
+}
+
 export function standingOf(snapshot: Snapshot): Standing {
   const { call } = snapshot;
   return {

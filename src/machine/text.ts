@@ -15,7 +15,11 @@ export function jsonBytes(value: unknown): number {
 
 /** The bytes that a text takes inside JSON's quotes, which is what it costs in a payload. */
 export function storedBytes(text: string): number {
-  return /[^ !#-[\]-~]/.test(text) ? jsonBytes(text) - 2 : text.length;
+  for (let index = 0; index < text.length; index++) {
+    const unit = text.charCodeAt(index);
+    if (unit < 0x20 || unit > 0x7e || unit === 0x22 || unit === 0x5c) return jsonBytes(text) - 2;
+  }
+  return text.length;
 }
 
 export function clip(text: string, length: number): string {

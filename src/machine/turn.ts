@@ -1,5 +1,5 @@
 import type { Definition } from '../language/definition.js';
-import { type Snapshot, standingOf, type Trigger } from './snapshot.js';
+import { draftOf, type Snapshot, standingOf, type Trigger } from './snapshot.js';
 import { clip } from './text.js';
 import type { Outcome, TrailEntry, Transition, TransitionKind } from './transition.js';
 
@@ -19,8 +19,7 @@ export class Turn {
     snapshot: Snapshot,
     readonly now: number,
   ) {
-    this.draft = { ...snapshot };
-    if (snapshot.trigger) this.draft.trigger = { ...snapshot.trigger };
+    this.draft = draftOf(snapshot);
   }
 
   /** Starts a transition. Call it before making the change, so that the previous one keeps the instance as it stood. */

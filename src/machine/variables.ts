@@ -17,13 +17,24 @@ function stateDisplay(definition: Definition, name: string): string {
   return node ? displayOf(node.state) : name;
 }
 
+const contextKeys = new WeakMap<object, string | null>();
+
+/** The key that an `$X-` variable names. It is kept, since a freshly cut text is slow to look up. */
+function contextKey(variable: { var: string }): string | null {
+  let key = contextKeys.get(variable);
+  if (key === undefined) {
+    key = variable.var.startsWith(CONTEXT_PREFIX) ? variable.var.slice(CONTEXT_PREFIX.length) : null;
+    contextKeys.set(variable, key);
+  }
+  return key;
+}
+
 /** Rules 8 to 10: the text that a value has during a trigger. */
 export function read(value: Value, definition: Definition, snapshot: Snapshot, trigger: Trigger): string {
   if ('text' in value) return value.text;
   const name = value.var;
-  if (name.startsWith(CONTEXT_PREFIX)) {
-    return lookUp(trigger.context ?? snapshot.startContext, name.slice(CONTEXT_PREFIX.length)) ?? '';
-  }
+  const key = contextKey(value);
+  if (key !== null) return lookUp(trigger.context ?? snapshot.startContext, key) ?? '';
   switch (name) {
     case 'CURRENT':
       return snapshot.state;
@@ -56,17 +67,24 @@ export function read(value: Value, definition: Definition, snapshot: Snapshot, t
 
 /** Quotes, colon and comma. */
 const ENTRY_OVERHEAD = 6;
+const ORDINARY = { writable: true, enumerable: true, configurable: true };
+
+/** New values, each for a different variable. */
+export type Changes = readonly { name: string; text: string }[];
 
 /** Sets all of `changes`, or none where the variables would pass their limit. */
-export function assign(draft: Snapshot, changes: StringMap): boolean {
+export function assign(draft: Snapshot, changes: Changes): boolean {
   let bytes = draft.variableBytes;
-  for (const name of Object.keys(changes)) {
-    const old = lookUp(draft.variables, name);
-    bytes += storedBytes(changes[name] ?? '');
-    bytes += old === undefined ? storedBytes(name) + ENTRY_OVERHEAD : -storedBytes(old);
+  const variables = { ...draft.variables };
+  for (const { name, text } of changes) {
+    const old = lookUp(variables, name);
+    bytes += storedBytes(text) + (old === undefined ? storedBytes(name) + ENTRY_OVERHEAD : -storedBytes(old));
+    // A plain assignment to a new `__proto__` would be lost.
+    if (old === undefined) Object.defineProperty(variables, name, { value: text, ...ORDINARY });
+    else variables[name] = text;
   }
   if (bytes > MAX_VARIABLE_BYTES) return false;
-  draft.variables = { ...draft.variables, ...changes };
+  draft.variables = variables;
   draft.variableBytes = bytes;
   return true;
 }
@@ -90,7 +108,7 @@ function kindOf(value: unknown): string {
 const SCALARS = 'text, a number, a boolean or null';
 
 /** Rule 11: the variables that an action's result sets, or why it is unfit. `variable` is undefined for `$$`. */
-export function resultVariables(result: unknown, variable: string | undefined): StringMap | string {
+export function resultVariables(result: unknown, variable: string | undefined): Changes | string {
   const entries: [string, string][] = [];
   if (variable !== undefined) {
     const text = scalarText(result);
@@ -106,6 +124,8 @@ export function resultVariables(result: unknown, variable: string | undefined): 
   } else {
     return `returned ${kindOf(result)}, but \`$$\` takes a map`;
   }
-  const changes = Object.fromEntries(entries);
-  return jsonBytes(changes) > MAX_VARIABLE_BYTES ? 'returned a result larger than the limit of 128 KiB' : changes;
+  const tooLarge = jsonBytes(Object.fromEntries(entries)) > MAX_VARIABLE_BYTES;
+  return tooLarge
+    ? 'returned a result larger than the limit of 128 KiB'
+    : entries.map(([name, text]) => ({ name, text }));
 }
