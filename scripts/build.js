@@ -48,6 +48,7 @@ async function buildWorkflows() {
   const { code } = await bundleWorkflowCode({
     workflowsPath: resolve('worker/workflows/index.ts'),
     workflowInterceptorModules: [resolve('worker/workflows/interceptors.ts')],
+    preloadModules: [resolve('worker/workflows/shared.ts')],
     logger: new DefaultLogger('WARN'),
   });
   // Each workflow thread keeps the source map in memory, and stack traces need only its positions.

@@ -43,7 +43,10 @@ export async function requests({ servers, rounds, scaled }: Bench): Promise<void
   const pick = (n: number): string[] => ids.slice(n % 64, (n % 64) + 1);
   const ours = (n: number): Promise<string> => graphql(url, SIGNAL, { id: pick(n)[0] });
   const asWfs = (n: number): Promise<string> => theirs('signal-and-query', 'wfs', pick(n));
-  /** One caller at a time. With a pause, what an event leaves to do in the background is over before the next. */
+  /**
+   * One caller at a time. With a pause, what an event leaves to do in the background is over before the next. It must
+   * pass 50 ms: Temporal hands on a shard's Signals only 20 times a second, which would hold the baseline back.
+   */
   const answerTime = (send: (n: number) => Promise<string>, pause: number) => async (): Promise<number> => {
     const times: number[] = [];
     for (const n of range(scaled(100))) {
@@ -53,7 +56,7 @@ export async function requests({ servers, rounds, scaled }: Bench): Promise<void
     return median(times);
   };
   for (const [label, pause] of [
-    ['30 ms apart', 30],
+    ['60 ms apart', 60],
     ['back to back', 0],
   ] as const) {
     const times = await sideBySide(rounds, [answerTime(asWfs, pause), answerTime(ours, pause)]);

@@ -9,16 +9,13 @@ export const PUBLISH_OPTIONS: ActivityOptions = {
   retry: { initialInterval: 200, backoffCoefficient: 2, maximumInterval: 4000 },
 };
 
-/** Cancelling the workflow must not cancel its publishing, so all effects hang from a scope that it cannot reach. */
-function detachedScope(): CancellationScope {
-  return new CancellationScope({ cancellable: true, parent: new CancellationScope({ cancellable: false }) });
-}
-
 /** Makes Temporal do what the ledger asks for: run its call, wake it for its timer, publish its outbox. */
 export class Effects {
   #call: { key: string; scope: CancellationScope } | undefined;
   #alarm: { due: number; scope: CancellationScope } | undefined;
   #publishing = false;
+  /** Cancelling the workflow must not cancel its publishing, so all effects hang from a scope that it cannot reach. */
+  readonly #shield = new CancellationScope({ cancellable: false });
 
   constructor(
     private readonly ledger: Ledger,
@@ -41,13 +38,17 @@ export class Effects {
     this.#syncPublish();
   }
 
+  #newScope(): CancellationScope {
+    return new CancellationScope({ cancellable: true, parent: this.#shield });
+  }
+
   #syncCall(): void {
     if (this.callInFlight) return;
     this.#call?.scope.cancel();
     this.#call = undefined;
     const { snapshot, placement } = this.ledger;
     if (!snapshot.call) return;
-    const running = { key: snapshot.call.key, scope: detachedScope() };
+    const running = { key: snapshot.call.key, scope: this.#newScope() };
     this.#call = running;
     void runCall(running.scope, snapshot.call, snapshot, placement.defaults).then((input) => {
       if (this.#call !== running) return;
@@ -63,7 +64,7 @@ export class Effects {
     const due = this.ledger.snapshot.timers[0]?.due;
     if (due === undefined || due <= now || (this.#alarm && this.#alarm.due <= due)) return;
     this.#alarm?.scope.cancel();
-    const alarm = { due, scope: detachedScope() };
+    const alarm = { due, scope: this.#newScope() };
     this.#alarm = alarm;
     const ring = (): void => {
       if (this.#alarm !== alarm) return;
@@ -84,7 +85,7 @@ export class Effects {
       this.wake();
     };
     // It fails only where a reset or an operator ends it, and is then scheduled again.
-    detachedScope()
+    this.#shield
       .run(() => scheduleActivity(PUBLISH_ACTIVITY, [batch], PUBLISH_OPTIONS))
       .then(
         () => done(batch.length),

@@ -58,10 +58,19 @@ function keepCheckpoints(ledger: Ledger): () => void {
 export async function fseInstance(carry: Carry): Promise<void> {
   if (carry.format !== 1) throw new Error(`this instance has format ${carry.format}, from a later fse-gateway`);
   const ledger = new Ledger(carry, workflowInfo().runId);
-  let awake = true;
+  let [awake, ending] = [false, false];
+  // It runs after the jobs of a workflow task. A `condition` would cost each task another call into the sandbox.
   const wake = (): void => {
+    if (awake) return;
     awake = true;
+    void Promise.resolve().then(() => {
+      awake = false;
+      ledger.advance(Date.now());
+      ending = ledger.snapshot.status === 'RUNNING' ? shouldContinue(ledger, effects, carry) : ledger.outbox.isEmpty;
+      if (!ending) effects.sync();
+    });
   };
+  const effects = new Effects(ledger, wake);
   const noticeReset = (): void => {
     const reset = takeReset();
     if (reset === undefined) return;
@@ -86,19 +95,10 @@ export async function fseInstance(carry: Carry): Promise<void> {
     wake();
   });
 
-  const effects = new Effects(ledger, wake);
-  await CancellationScope.nonCancellable(async () => {
-    for (;;) {
-      await condition(() => awake && allHandlersFinished());
-      awake = false;
-      ledger.advance(Date.now());
-      const running = ledger.snapshot.status === 'RUNNING';
-      if (!running && ledger.outbox.isEmpty) return;
-      if (running && shouldContinue(ledger, effects, carry)) {
-        await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(ledger.toCarry());
-      }
-      effects.sync();
-    }
-  });
+  wake();
+  await CancellationScope.nonCancellable(() => condition(() => ending && allHandlersFinished()));
+  if (ledger.snapshot.status === 'RUNNING') {
+    await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(ledger.toCarry());
+  }
   if (cancelled) throw new CancelledFailure('cancelled');
 }
