@@ -125,11 +125,13 @@ it.each(['restarted empty', 'flushed'])(
       await redis.start();
     }
     await eventually(() => feeds.map(({ error }) => error?.code)).toEqual(range(3).map(() => 'CURSOR_EXPIRED'));
+    const rebuilds = () => (gateway.output + second.output).match(/Redis was rebuilt/g) ?? [];
+    await eventually(rebuilds, 60_000).toHaveLength(1);
     await running.whole();
     expect(await stopWatching()).toEqual([]);
-    expect((gateway.output + second.output).match(/Redis was rebuilt/g)).toHaveLength(1);
 
     const fresh = new Api((await site.start(['gateway'])).url);
+    expect(rebuilds()).toHaveLength(1);
     expect(await fresh.request(EVERYTHING)).toEqual(before);
     expect(await fresh.types()).toHaveLength(1);
     expect([
