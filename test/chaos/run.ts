@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { Api, range } from '../support/api.js';
 import { insist } from '../support/insist.js';
 import { startCluster } from './cluster.js';
+import { keepEvidence } from './evidence.js';
 import { subscriber } from './subscribers.js';
 import { checkCallers, checkStore, checkSubscriber, truthOf } from './verdict.js';
 
@@ -79,7 +80,9 @@ async function caller() {
       return api.as('', actor).signal(id, event, { requestId, wait });
     };
     const answer = await anyGateway(send).catch((error) =>
-      error.code === 'EVENT_NOT_AVAILABLE' ? { outcome: error.code } : Promise.reject(error),
+      error.code === 'EVENT_NOT_AVAILABLE'
+        ? { outcome: error.code }
+        : Promise.reject(new Error(`${actor} to ${id}`, { cause: error })),
     );
     told.set(actor, answer.outcome);
   }
@@ -114,6 +117,7 @@ async function compare() {
   return { truths, problems };
 }
 
+process.exitCode = 1;
 try {
   await Promise.all([...range(CALLERS).map(caller), saboteur()]);
   // Timers, actions and publishing go on for a moment after the last answer.
@@ -126,6 +130,8 @@ try {
     await delay(1000);
   const { truths = [], problems } = result;
   problems.push(...checkCallers(told, truths));
+  const replay = await cluster.site.run(['replay', '--workflow', 'chaos']);
+  if (replay.code !== 0) problems.push(`replay: ${replay.output.replace(/^ok .*\n/gm, '')}`);
   for (const { output } of cluster.site.processes) {
     problems.push(
       ...(output.match(/^.*(unexpected error|ondeterminism).*$/gm) ?? []).map(
@@ -149,6 +155,7 @@ try {
   process.exitCode = problems.length > 0 ? 1 : 0;
 } finally {
   ending.abort();
+  if (process.exitCode) console.log(`logs and histories: ${await keepEvidence(cluster.site, ids).catch(String)}`);
   await cluster.stop();
 }
 process.exit();

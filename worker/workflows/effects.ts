@@ -2,12 +2,15 @@ import { type ActivityOptions, CancellationScope, scheduleActivity, sleep } from
 import type { Ledger } from '../../src/protocol/ledger.js';
 import { PUBLISH_ACTIVITY } from '../../src/protocol/names.js';
 import { runCall } from './calls.js';
+import type { Wake } from './wake.js';
 
 /** No limit on tries. The time-out is how long a transition waits when its worker dies. */
 export const PUBLISH_OPTIONS: ActivityOptions = {
   startToCloseTimeout: 5000,
   retry: { initialInterval: 200, backoffCoefficient: 2, maximumInterval: 4000 },
 };
+
+const YEAR_MS = 365 * 86_400_000;
 
 /** Makes Temporal do what the ledger asks for: run its call, wake it for its timer, publish its outbox. */
 export class Effects {
@@ -19,7 +22,7 @@ export class Effects {
 
   constructor(
     private readonly ledger: Ledger,
-    private readonly wake: () => void,
+    private readonly wake: Wake,
   ) {}
 
   /** True while Temporal runs the call that the machine waits for. */
@@ -31,58 +34,70 @@ export class Effects {
     return this.#publishing;
   }
 
-  /** The order of these commands is part of every recorded history. */
-  sync(): void {
-    this.#syncCall();
-    this.#syncAlarm();
-    this.#syncPublish();
+  /**
+   * The order of these commands is part of every recorded history. Where the task must leave an event (see `Cause`) and
+   * has nothing to ask for, it sets the alarm anew.
+   */
+  sync(mustLeaveEvent: boolean): void {
+    const asked = [this.#syncCall(), this.#syncAlarm(), this.#syncPublish()];
+    if (mustLeaveEvent && !asked.includes(true)) this.#setAlarm(this.#nextDue() ?? Date.now() + YEAR_MS);
   }
 
   #newScope(): CancellationScope {
     return new CancellationScope({ cancellable: true, parent: this.#shield });
   }
 
-  #syncCall(): void {
-    if (this.callInFlight) return;
+  #syncCall(): boolean {
+    if (this.callInFlight) return false;
     this.#call?.scope.cancel();
     this.#call = undefined;
     const { snapshot, placement } = this.ledger;
-    if (!snapshot.call) return;
+    if (!snapshot.call) return false;
     const running = { key: snapshot.call.key, scope: this.#newScope() };
     this.#call = running;
     void runCall(running.scope, snapshot.call, snapshot, placement.defaults).then((input) => {
       if (this.#call !== running) return;
       this.#call = undefined;
       this.ledger.apply(input, Date.now());
-      this.wake();
+      this.wake('other');
     });
+    return true;
+  }
+
+  #nextDue(): number | undefined {
+    const due = this.ledger.snapshot.timers[0]?.due;
+    return due !== undefined && due > Date.now() ? due : undefined;
   }
 
   /** An alarm that rings too early costs one idle task, which is less than moving it at every `goto`. */
-  #syncAlarm(): void {
-    const now = Date.now();
-    const due = this.ledger.snapshot.timers[0]?.due;
-    if (due === undefined || due <= now || (this.#alarm && this.#alarm.due <= due)) return;
+  #syncAlarm(): boolean {
+    const due = this.#nextDue();
+    if (due === undefined || (this.#alarm && this.#alarm.due <= due)) return false;
+    this.#setAlarm(due);
+    return true;
+  }
+
+  #setAlarm(due: number): void {
     this.#alarm?.scope.cancel();
     const alarm = { due, scope: this.#newScope() };
     this.#alarm = alarm;
     const ring = (): void => {
       if (this.#alarm !== alarm) return;
       this.#alarm = undefined;
-      this.wake();
+      this.wake('other');
     };
-    alarm.scope.run(() => sleep(due - now)).then(ring, ring);
+    alarm.scope.run(() => sleep(due - Date.now())).then(ring, ring);
   }
 
-  #syncPublish(): void {
+  #syncPublish(): boolean {
     const { outbox } = this.ledger;
-    if (this.#publishing || outbox.isEmpty) return;
+    if (this.#publishing || outbox.isEmpty) return false;
     this.#publishing = true;
     const batch = outbox.nextBatch();
     const done = (published: number): void => {
       outbox.acknowledge(published);
       this.#publishing = false;
-      this.wake();
+      this.wake('published');
     };
     // It fails only where a reset or an operator ends it, and is then scheduled again.
     this.#shield
@@ -91,5 +106,6 @@ export class Effects {
         () => done(batch.length),
         () => done(0),
       );
+    return true;
   }
 }

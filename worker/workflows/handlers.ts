@@ -4,13 +4,14 @@ import type { Ledger } from '../../src/protocol/ledger.js';
 import * as names from '../../src/protocol/names.js';
 import type { Command, Reply, StateAnswer, StateQuestion } from '../../src/protocol/payloads.js';
 import { type WfsInstance, wfsInstance, wfsRequest } from '../../src/protocol/wfs.js';
+import type { Wake } from './wake.js';
 
 /** Every handler is synchronous, so none holds an Update open, and none is unfinished when a run ends. */
-export function setHandlers(ledger: Ledger, wake: () => void): void {
+export function setHandlers(ledger: Ledger, wake: Wake): void {
   setHandler(
     defineUpdate<Reply, [Command]>(names.COMMAND_UPDATE),
     (command) => {
-      wake();
+      wake('update');
       return ledger.submit(command, Date.now());
     },
     {
@@ -23,7 +24,7 @@ export function setHandlers(ledger: Ledger, wake: () => void): void {
 
   const enqueue = (request: EventRequest): void => {
     ledger.enqueue(request, Date.now());
-    wake();
+    wake('other');
   };
   setHandler(defineSignal<[EventRequest]>(names.EVENT_SIGNAL), enqueue);
   setHandler(defineSignal<[unknown]>(names.WFS_EVENT_SIGNAL), (payload) => enqueue(wfsRequest(payload)));

@@ -6,8 +6,10 @@ import {
   defineQuery,
   makeContinueAsNewFunc,
   setHandler,
+  type WorkflowInfo,
   workflowInfo,
 } from '@temporalio/workflow';
+import { hasWork } from '../../src/machine/snapshot.js';
 import { nextGeneration } from '../../src/protocol/generation.js';
 import { Ledger } from '../../src/protocol/ledger.js';
 import { LIMITS } from '../../src/protocol/limits.js';
@@ -16,6 +18,7 @@ import type { Carry } from '../../src/protocol/payloads.js';
 import { Effects } from './effects.js';
 import { setHandlers } from './handlers.js';
 import { hooks, takeReset } from './interceptors.js';
+import type { Cause, Wake } from './wake.js';
 
 /** A worker replays the whole run whenever the instance has left its cache, so runs are kept short. */
 const CONTINUE_AT_EVENTS = 1000;
@@ -27,8 +30,8 @@ const WAIT_FOR_PUBLISH = { events: 1500, bytes: 8_000_000 };
 /** Temporal ends a run at 51,200 events or 50 MB. Short of that, even a running action is given up and made again. */
 const LAST_RESORT = { events: 30_000, bytes: 35_000_000 };
 
-function shouldContinue(ledger: Ledger, effects: Effects, carry: Carry): boolean {
-  const { historyLength, historySize, continueAsNewSuggested } = workflowInfo();
+function shouldContinue(ledger: Ledger, effects: Effects, carry: Carry, info: WorkflowInfo): boolean {
+  const { historyLength, historySize, continueAsNewSuggested } = info;
   // Not the task queue of `workflowInfo()`, which is another in a replay.
   const moved = ledger.placement.taskQueue !== carry.placement.taskQueue;
   const due = historyLength >= CONTINUE_AT_EVENTS || continueAsNewSuggested || moved;
@@ -58,25 +61,14 @@ function keepCheckpoints(ledger: Ledger): () => void {
 export async function fseInstance(carry: Carry): Promise<void> {
   if (carry.format !== 1) throw new Error(`this instance has format ${carry.format}, from a later fse-gateway`);
   const ledger = new Ledger(carry, workflowInfo().runId);
-  let [awake, ending] = [false, false];
-  // It runs after the jobs of a workflow task. A `condition` would cost each task another call into the sandbox.
-  const wake = (): void => {
-    if (awake) return;
-    awake = true;
-    void Promise.resolve().then(() => {
-      awake = false;
-      ledger.advance(Date.now());
-      ending = ledger.snapshot.status === 'RUNNING' ? shouldContinue(ledger, effects, carry) : ledger.outbox.isEmpty;
-      if (!ending) effects.sync();
-    });
-  };
-  const effects = new Effects(ledger, wake);
+  const causes = new Set<Cause>(['other']);
+  const wake: Wake = (cause) => causes.add(cause);
   const noticeReset = (): void => {
     const reset = takeReset();
     if (reset === undefined) return;
     const generation = nextGeneration(Date.now(), reset, ledger.snapshot.generation);
     ledger.apply({ type: 'reset', generation }, Date.now());
-    wake();
+    wake('other');
   };
   const checkpoint = keepCheckpoints(ledger);
   hooks.beforeTask = () => {
@@ -92,13 +84,26 @@ export async function fseInstance(carry: Carry): Promise<void> {
   CancellationScope.current().cancelRequested.catch(() => {
     cancelled = ledger.snapshot.status === 'RUNNING';
     ledger.apply({ type: 'terminate', reason: 'cancelled in Temporal' }, Date.now());
-    wake();
+    wake('other');
   });
 
-  wake();
-  await CancellationScope.nonCancellable(() => condition(() => ending && allHandlersFinished()));
-  if (ledger.snapshot.status === 'RUNNING') {
-    await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(ledger.toCarry());
-  }
+  const effects = new Effects(ledger, wake);
+  await CancellationScope.nonCancellable(async () => {
+    let seen = { now: Date.now(), info: workflowInfo() };
+    for (;;) {
+      // One pass after all the jobs of a task, so that the commands do not depend on how those are grouped.
+      await condition(() => causes.size > 0 && allHandlersFinished());
+      const [updated, stirred] = [causes.has('update'), causes.has('other')];
+      causes.clear();
+      if (updated || stirred) seen = { now: Date.now(), info: workflowInfo() };
+      if (hasWork(ledger.snapshot, seen.now)) ledger.advance(Date.now());
+      const running = ledger.snapshot.status === 'RUNNING';
+      if (!running && ledger.outbox.isEmpty) return;
+      if (running && shouldContinue(ledger, effects, carry, seen.info)) {
+        await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(ledger.toCarry());
+      }
+      effects.sync(stirred && !updated);
+    }
+  });
   if (cancelled) throw new CancelledFailure('cancelled');
 }
