@@ -6,7 +6,7 @@ import { errorOfResult, toApiError } from './errors.js';
 export type Operation<Data, Variables> = TypedDocumentString<Data, Variables>;
 
 /** Relative, so that it holds under any prefix at which a host mounts the gateway. */
-export const HTTP_ENDPOINT = new URL('graphql', location.href).href;
+const HTTP_ENDPOINT = new URL('graphql', location.href).href;
 export const SOCKET_ENDPOINT = HTTP_ENDPOINT.replace(/^http/, 'ws');
 
 /** Well above the 5 s for which a mutation may wait. */

@@ -43,8 +43,7 @@ export interface ProcessFlags {
   codec?: string;
 }
 
-export const codecFlag = (): Option =>
-  flag('--codec <file>', 'a module whose default export is a Temporal payload codec');
+const codecFlag = (): Option => flag('--codec <file>', 'a module whose default export is a Temporal payload codec');
 
 export const processFlags = (): Option[] => [
   codecFlag(),

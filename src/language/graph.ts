@@ -9,7 +9,7 @@ import {
 import { outlineOf } from './outline.js';
 
 export const TIMER_EVENT = '*timer*';
-export const INITIALIZE_EVENT = '*initialize*';
+const INITIALIZE_EVENT = '*initialize*';
 
 export interface Predecessor {
   source: string;

@@ -6,7 +6,7 @@ import { closest } from './suggest.js';
 import { MISSING_SEMICOLON } from './syntax-messages.js';
 import { CloseBrace, KEYWORDS, OpenBrace, retype, Semicolon, State, startOf, tokenize, Word } from './tokens.js';
 
-export const MAX_DEPTH = 64;
+const MAX_DEPTH = 64;
 /** Each try at a repair parses the file again, so all tries together may read only so many tokens. */
 const REPAIR_BUDGET = 100_000;
 

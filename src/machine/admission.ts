@@ -4,14 +4,14 @@ import type { Caller, EventRequest, Snapshot, Standing } from './snapshot.js';
 import { clip } from './text.js';
 import type { Refusal } from './transition.js';
 
-export const MAX_WAITING_EVENTS = 1000;
+const MAX_WAITING_EVENTS = 1000;
 
 /** Rule 13: the workflow's own list governs seeing it at all. */
 export function maySee(definition: Definition, caller: Caller): boolean {
   return caller.operator === true || admits(definition.roles, caller.roles);
 }
 
-export function maySend(event: AvailableEvent, caller: Caller): boolean {
+function maySend(event: AvailableEvent, caller: Caller): boolean {
   return event.guards.every((list) => admits(list, caller.roles));
 }
 

@@ -2,7 +2,7 @@ import type { Definition, TimerHandler } from '../language/definition.js';
 import { type StateNode, stateNode } from '../language/outline.js';
 import type { ArmedTimer } from './snapshot.js';
 
-export function timerHandler(definition: Definition, timer: ArmedTimer): TimerHandler {
+function timerHandler(definition: Definition, timer: ArmedTimer): TimerHandler {
   const handler = stateNode(definition, timer.state).state.handlers[timer.handler];
   if (!handler || !('ms' in handler)) throw new Error(`\`${timer.state}\` declares no timer ${timer.handler}`);
   return handler;

@@ -1,6 +1,6 @@
 import type { Standing } from './snapshot.js';
 
-export const TRANSITION_KINDS = [
+const TRANSITION_KINDS = [
   'STARTED',
   'MOVED',
   'STAYED',

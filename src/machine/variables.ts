@@ -5,7 +5,7 @@ import { parseId } from './instance-id.js';
 import type { Snapshot, StringMap, Trigger } from './snapshot.js';
 import { clip, jsonBytes, storedBytes } from './text.js';
 
-export const MAX_VARIABLE_BYTES = 128 * 1024;
+const MAX_VARIABLE_BYTES = 128 * 1024;
 
 /** Keys are user data, and `constructor` must not find what objects inherit. */
 export function lookUp(map: StringMap, key: string): string | undefined {

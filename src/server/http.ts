@@ -4,7 +4,7 @@ import { LIMITS } from '../protocol/limits.js';
 
 export type Route = (request: IncomingMessage, response: ServerResponse, url: URL) => Promise<void>;
 
-export class BodyTooLarge extends FseError {
+class BodyTooLarge extends FseError {
   constructor() {
     super('LIMIT_EXCEEDED', 'the request body is over the limit of 1 MiB');
   }

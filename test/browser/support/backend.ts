@@ -7,7 +7,7 @@ import { startProxy } from '../../support/proxy.js';
 export const dev = inject('dev');
 
 /** Calls the API with every role, past the browser. */
-export async function callApi<Data>(query: string, variables: object = {}): Promise<Data> {
+async function callApi<Data>(query: string, variables: object = {}): Promise<Data> {
   const response = await fetch(`${dev.url}graphql`, {
     method: 'POST',
     headers: { 'content-type': 'application/json', 'x-fse-actor': 'clerk' },
