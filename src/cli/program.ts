@@ -39,7 +39,7 @@ export function createProgram(): Command {
   )
     .addHelpText(
       'after',
-      '\nA step is an event with its context, or time passing:\n  fse simulate invoice.v2.fse "submit amount=20000" +14d',
+      '\nA step is an event with its context, time passing, or the name of the next caller:\n  fse simulate invoice.v2.fse "submit amount=500" +3d @manager-1 approve',
     )
     .action(async (file, steps, options) => (await import('./commands/simulate.js')).simulate(file, steps, options));
 

@@ -1,6 +1,6 @@
 import type { Definition } from '../language/definition.js';
 import { outlineOf, stateNode } from '../language/outline.js';
-import { didYouMean } from '../language/suggest.js';
+import { closest, didYouMean } from '../language/suggest.js';
 import { versionedName } from '../language/version.js';
 import { notRunning } from './admission.js';
 import { beginInitialize, enter, runList } from './run-list.js';
@@ -37,7 +37,9 @@ export function refusalOfMigration(
   const unknown = Object.values(stateMap).find((name) => !outlineOf(target).has(name));
   if (unknown !== undefined) return bad(`the state map is wrong: ${noSuchState(target, unknown)}`);
   if (outlineOf(target).has(lookUp(stateMap, state) ?? state)) return undefined;
-  return bad(`the current state \`${state}\` has no counterpart in \`${versionedName(target)}\`; map it to one`);
+  const misspelt = closest(state, Object.keys(stateMap));
+  const remedy = misspelt === undefined ? 'map it to one' : `map it to one (the map has \`${misspelt}\`)`;
+  return bad(`the current state \`${state}\` has no counterpart in \`${versionedName(target)}\`; ${remedy}`);
 }
 
 export function refusalOfRepair(definition: Definition, snapshot: Snapshot, repair: Repair): Refusal | undefined {

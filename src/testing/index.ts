@@ -1,4 +1,3 @@
-import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { compile } from '../language/compile.js';
 import { formatDiagnostic } from '../language/diagnostic.js';
@@ -6,7 +5,8 @@ import { parseOption } from '../language/option.js';
 import { formatId } from '../machine/instance-id.js';
 import type { StringMap } from '../machine/snapshot.js';
 import type { Actions } from '../protocol/actions.js';
-import { type Simulation, startSimulation } from './simulation.js';
+import { readSource } from '../support/read-source.js';
+import { readContext, type Simulation, startSimulation } from './simulation.js';
 
 export type { Sender, SendResult, SimulatedTransition, Simulation } from './simulation.js';
 
@@ -25,14 +25,15 @@ export type SimulateOptions = ({ file: string | URL } | { source: string }) & {
   now?: Date | undefined;
 };
 
+function fromFile(file: string | URL): { text: Buffer; path: string } {
+  const path = typeof file === 'string' ? file : fileURLToPath(file);
+  return { text: readSource(path), path };
+}
+
 /** Starts an instance on the real machine and a virtual clock, with no server. It rejects where the workflow has errors. */
 export async function simulate(options: SimulateOptions): Promise<Simulation> {
-  const path =
-    'file' in options ? (typeof options.file === 'string' ? options.file : fileURLToPath(options.file)) : undefined;
-  const { definition, diagnostics, source } = compile(
-    'file' in options ? await readFile(options.file) : options.source,
-    path,
-  );
+  const { text, path } = 'file' in options ? fromFile(options.file) : { text: options.source, path: undefined };
+  const { definition, diagnostics, source } = compile(text, path);
   if (!definition) {
     const errors = diagnostics.filter(({ severity }) => severity === 'error');
     throw new Error(errors.map((each) => formatDiagnostic(each, path ?? 'source', source)).join('\n'));
@@ -40,7 +41,7 @@ export async function simulate(options: SimulateOptions): Promise<Simulation> {
   const type = options.type ?? parseOption(definition.option ?? '').get('bo')?.[0] ?? 'Object';
   return startSimulation(definition, options.actions, {
     id: formatId({ workflow: definition.name, type, key: options.key ?? '1' }),
-    context: options.context ?? {},
+    context: readContext(options.context),
     actor: options.actor,
     now: options.now?.getTime() ?? Date.now(),
   });

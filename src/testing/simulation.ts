@@ -4,9 +4,11 @@ import { stateNode } from '../language/outline.js';
 import { openEvents } from '../machine/admission.js';
 import { type Caller, hasWork, type Snapshot, type Status, type StringMap } from '../machine/snapshot.js';
 import { createSnapshot, type Input, step } from '../machine/step.js';
+import { jsonBytes } from '../machine/text.js';
 import type { Outcome, TransitionKind } from '../machine/transition.js';
 import type { Actions } from '../protocol/actions.js';
 import { FseError, refused } from '../protocol/errors.js';
+import { LIMITS } from '../protocol/limits.js';
 import { runAction } from './run-action.js';
 
 /** Who acts. With no `roles`, the sender has every role. */
@@ -71,6 +73,16 @@ function callerOf({ actor, roles }: Sender = {}): Caller {
   return { actor, roles: roles ?? 'all' };
 }
 
+/** Refuses what the API refuses, so that no test passes on a context that could never be sent. */
+export function readContext(context: StringMap = {}): StringMap {
+  const [key] = Object.entries(context).find(([, text]) => typeof text !== 'string') ?? [];
+  if (key !== undefined)
+    throw new FseError('BAD_USER_INPUT', `the value of \`${key}\` must be a string; write a number in quotes`);
+  if (jsonBytes(context) > LIMITS.contextBytes)
+    throw new FseError('LIMIT_EXCEEDED', 'the context is over the limit of 64 KiB');
+  return { ...context };
+}
+
 class VirtualInstance implements Simulation {
   readonly trail: SimulatedTransition[] = [];
   readonly calls: { action: string; args: string[] }[] = [];
@@ -118,7 +130,7 @@ class VirtualInstance implements Simulation {
   }
 
   async send(event: string, options: Sender & { context?: StringMap | undefined } = {}): Promise<SendResult> {
-    const request = { event: event.normalize('NFC'), context: options.context ?? {}, caller: callerOf(options) };
+    const request = { event: event.normalize('NFC'), context: readContext(options.context), caller: callerOf(options) };
     const settled = await this.inTurn(() => this.run({ type: 'event', request }));
     const outcome = settled?.outcome === 'APPLIED' || settled?.outcome === 'HALTED' ? settled.outcome : 'PENDING';
     return { outcome, message: settled?.message ?? null };

@@ -155,8 +155,11 @@ describe.concurrent('start', () => {
     });
     expect(await refusal(clerk().start('invoice-approval.Order.1'))).toEqual({
       code: 'NOT_FOUND',
-      message: expect.stringContaining('does not fit the type `Order`'),
+      message: expect.stringContaining('does not fit the type `Order`; it takes `Invoice`'),
     });
+    const misspelt = (api) => refusal(api.start('invoice-aproval.Invoice.1'));
+    expect((await misspelt(clerk())).message).toContain('did you mean `invoice-approval`?');
+    expect((await misspelt(served.api.as('stranger'))).message).not.toContain('invoice-approval');
     expect((await refusal(clerk().start('invoice-approval.Invoice.1', { version: 'v9' }))).message).toContain(
       'available: `invoice-approval@v2`',
     );

@@ -74,6 +74,29 @@ describe('fse simulate', () => {
     });
   });
 
+  it('lets the next steps come from another caller', async () => {
+    const { stdout } = await runFse(['simulate', INVOICE, '@clerk-1', 'submit amount=5', '@manager 1', 'approve']);
+    expect(stdout).toMatch(/on submit by clerk-1\n.*on approve by manager 1\n.*COMPLETED in paid/s);
+  });
+
+  it.each([
+    [[INVOICE, 'submit', 'amount=5'], 'context belongs in one step with its event'],
+    [[INVOICE, '14d'], 'to let time pass, write `+14d`'],
+    [['none.fse'], 'cannot read none.fse: there is no such file'],
+    [['wf'], 'cannot read wf: it is a folder'],
+  ])('names the slip in %j', async (args, message) => {
+    expect(await runFse(['simulate', ...args])).toMatchObject({ code: 1, output: expect.stringContaining(message) });
+  });
+
+  it.each(['actions.ts', 'actions.mts', 'actions.mjs'])('names the package that %s lacks', async (name) => {
+    const site = await siteWith({
+      [name]: "import { defineActions } from 'fse-gateway'; export default defineActions({});",
+    });
+    expect((await runFse(['simulate', INVOICE, '+1s', '--actions', site.path(`wf/${name}`)])).output).toContain(
+      'it needs `fse-gateway`, which is not installed where it lies',
+    );
+  });
+
   it('is interactive with no steps: it shows the available events and goes on after a mistake', async () => {
     const { stdout } = await runFse(['simulate', INVOICE], { input: 'pay\n+soon\nsubmit amount=5\n' });
     expect(stdout).toMatch(

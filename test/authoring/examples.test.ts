@@ -72,6 +72,19 @@ it('tries a stub as often as the call says, opens an incident, and retries with 
   expect([flow.incident, flow.variables, new Set(keys).size]).toEqual([null, { v: 'up' }, 1]);
 });
 
+it('refuses a context that the API would refuse', async () => {
+  const source = 'workflow w state a { event e $v = $X-v; }';
+  const flow = await simulate({ source });
+  for (const [context, code] of [
+    [{ v: 500 }, 'BAD_USER_INPUT'],
+    [{ v: 'x'.repeat(70_000) }, 'LIMIT_EXCEEDED'],
+  ]) {
+    await expect(flow.send('e', { context })).rejects.toMatchObject({ code });
+    await expect(simulate({ source, context })).rejects.toMatchObject({ code });
+  }
+  expect(flow.trail).toHaveLength(1);
+});
+
 it('rejects a workflow with errors, and shows them', async () => {
   await expect(simulate({ source: 'workflow w state a { event e goto b; }' })).rejects.toThrow(
     'source:1:35: error: unknown state `b`',

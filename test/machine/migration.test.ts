@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { Driver } from '../support/machine.js';
+import { refusalOfMigration } from '../../src/machine/repair.js';
+import { Driver, define } from '../support/machine.js';
 
 describe('migrate', () => {
   it('keeps a timer of the same kind and duration, leaves a spent one spent, and drops or arms the others', () => {
@@ -37,6 +38,13 @@ describe('migrate', () => {
     answer();
     answer();
     expect(keys).toEqual(['g-1', 'g-2', 'g-3', 'g-1', 'g-4', 'g-3']);
+  });
+
+  it('points to a misspelt key of the state map', () => {
+    const target = define('workflow w state first {}');
+    expect(refusalOfMigration({ id: 'w.T.1', state: 'review' }, target, { reveiw: 'first' }).message).toContain(
+      'the map has `reveiw`',
+    );
   });
 
   it('keeps the key for an event that is sent again after its trigger was given up, but only once', () => {

@@ -22,7 +22,9 @@ export async function importDefault(file: string, role: string): Promise<unknown
     const inner = defaultOf(exported);
     return typeof inner === 'object' ? inner : exported;
   } catch (cause) {
-    throw new Error(`the ${role} file ${path} failed to load: ${messageOf(cause)}`, { cause });
+    const missing = /^Cannot find (?:module|package) '([^./][^']*)'/.exec(messageOf(cause))?.[1];
+    const reason = missing ? `it needs \`${missing}\`, which is not installed where it lies` : messageOf(cause);
+    throw new Error(`the ${role} file ${path} failed to load: ${reason}`, { cause });
   }
 }
 

@@ -14,5 +14,5 @@ export function init(folder = 'wf'): void {
       say(`wrote ${target}`);
     }
   }
-  say(`\nRun it:  npx fse dev${folder === 'wf' ? '' : ` -w ${folder}`}`);
+  say(`\nRun it from here:  npx fse dev${folder === 'wf' ? '' : ` -w ${folder}`}`);
 }

@@ -72,7 +72,7 @@ export function migrate(workflow: string, flags: MigrateFlags): Promise<void> {
         tally.failed++;
         say(`${id}: ${error.message}`);
       }
-      report(`${tally.migrated + tally.already + tally.failed} of ${tally.total}`);
+      report(`${tally.migrated + tally.already + tally.failed} of ${tally.total} so far`);
     });
 
     const [done, undone] = flags.dryRun ? ['would be migrated', 'would fail'] : ['migrated', 'failed'];

@@ -1,5 +1,6 @@
 import { createInterface } from 'node:readline';
 import { loadActions } from '../../../worker/actions/load.js';
+import { parseDuration } from '../../language/duration.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { FseError, messageOf } from '../../protocol/errors.js';
 import { type Sender, type SimulatedTransition, type Simulation, simulate as start } from '../../testing/index.js';
@@ -27,6 +28,12 @@ function contextOf(pairs: string[]): StringMap {
   );
 }
 
+/** Why a step's first word cannot be meant as an event. */
+function slipIn(word: string): string | undefined {
+  if (word.includes('=')) return 'context belongs in one step with its event, as in "submit amount=500"';
+  return parseDuration(word) === undefined ? undefined : `to let time pass, write \`+${word}\``;
+}
+
 const UNITS: [string, number][] = [
   ['d', 86_400_000],
   ['h', 3_600_000],
@@ -52,7 +59,7 @@ class Session {
 
   constructor(
     private readonly simulation: Simulation,
-    private readonly sender: Sender,
+    private sender: Sender,
   ) {
     this.#begun = simulation.now.getTime();
     this.#printTrail();
@@ -62,10 +69,15 @@ class Session {
     const [first = '', ...pairs] = words(step);
     try {
       if (first.startsWith('+')) await this.simulation.advance(step.trim().slice(1));
+      else if (first.startsWith('@'))
+        this.sender = { ...this.sender, actor: words(step).join(' ').slice(1) || undefined };
       else await this.simulation.send(first, { ...this.sender, context: contextOf(pairs) });
     } catch (error) {
+      if (!(error instanceof FseError)) throw error;
+      const slip = error.code === 'EVENT_NOT_AVAILABLE' && slipIn(first);
+      if (slip) throw new FseError('BAD_USER_INPUT', slip);
+      if (error.code !== 'NOT_FOUND') throw error;
       // To a caller of the API the instance would not exist, but an author should hear why.
-      if (!(error instanceof FseError) || error.code !== 'NOT_FOUND') throw error;
       throw new FseError('NOT_FOUND', "none of these roles is in the workflow's own `for` list");
     } finally {
       this.#printTrail();
@@ -100,7 +112,9 @@ const explain = (error: unknown): string =>
 async function converse(session: Session, simulation: Simulation): Promise<void> {
   session.printStanding();
   if (simulation.status !== 'RUNNING') return;
-  say('\nType an event with its context (submit amount=500), time passing (+2d), or Ctrl-D to end.');
+  say(
+    '\nType an event with its context (submit amount=500), time passing (+2d), the next caller (@name), or Ctrl-D to end.',
+  );
   const lines = createInterface({ input: process.stdin, output: process.stdout });
   lines.prompt();
   for await (const line of lines) {

@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
+import { didYouMean } from '../../language/suggest.js';
 import { versionedName } from '../../language/version.js';
 import { maySee, notFound } from '../../machine/admission.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { createSnapshot } from '../../machine/step.js';
 import { clip } from '../../machine/text.js';
-import { FseError, refused } from '../../protocol/errors.js';
+import { FseError } from '../../protocol/errors.js';
 import { nextGeneration } from '../../protocol/generation.js';
 import { viewOf } from '../../protocol/ledger.js';
 import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
@@ -16,7 +17,7 @@ import type { Viewer } from '../access.js';
 import type { Backends } from '../backends.js';
 import { type Address, badInput, type Maybe, readId, readMap } from '../input.js';
 import type { Monitor } from '../monitor.js';
-import { type Catalog, fits, type Offer } from '../read/catalog.js';
+import { type Catalog, fits, type Offer, optionsOf } from '../read/catalog.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
 import { PATIENCE_MS, runningTrigger, type Sender } from './sender.js';
@@ -36,15 +37,27 @@ export interface StartResult {
 
 const WAIT_FOR_STORE_MS = 2000;
 
+/** What the viewer may not see gets the same words as what does not exist. */
+function unknownWorkflow(catalog: Catalog, viewer: Viewer, { id, workflow }: Address): FseError {
+  const names = catalog.visible(viewer, undefined, undefined).map(({ definition }) => definition.name);
+  const hint = names.includes(workflow) ? '' : didYouMean(workflow, names);
+  return new FseError('NOT_FOUND', notFound(id).message + hint);
+}
+
 /** The version of a workflow that a start or a migration asks for. */
 export function chooseOffer(catalog: Catalog, viewer: Viewer, address: Address, version: Maybe<string>): Offer {
-  const { workflow, type, id } = address;
+  const { workflow, type } = address;
   const offer = catalog.find(viewer, workflow, version?.normalize('NFC'));
   if (offer && fits(offer.definition, type)) return offer;
-  if (offer)
-    throw new FseError('NOT_FOUND', `\`${versionedName(offer.definition)}\` does not fit the type \`${type}\``);
+  if (offer) {
+    const types = (optionsOf(offer.definition).get('bo') ?? []).map((each) => `\`${each}\``).join(' or ');
+    throw new FseError(
+      'NOT_FOUND',
+      `\`${versionedName(offer.definition)}\` does not fit the type \`${type}\`; it takes ${types}`,
+    );
+  }
   const others = catalog.versionsOf(workflow).filter(({ definition }) => maySee(definition, viewer));
-  if (version == null || others.length === 0) throw refused(notFound(id));
+  if (version == null || others.length === 0) throw unknownWorkflow(catalog, viewer, address);
   const versions = others.map(({ definition }) => `\`${versionedName(definition)}\``).join(', ');
   throw new FseError('NOT_FOUND', `\`${workflow}\` has no version \`${clip(version, 100)}\`; available: ${versions}`);
 }
@@ -97,7 +110,7 @@ export class Starts {
         'nothing can be started while Redis is down or being rebuilt; try again shortly',
       );
     }
-    if (existing && !maySee(existing.definition, viewer)) throw refused(notFound(address.id));
+    if (existing && !maySee(existing.definition, viewer)) throw unknownWorkflow(this.catalog, viewer, address);
     return existing;
   }
 
@@ -122,7 +135,7 @@ export class Starts {
     if (stored && stored.view.generation !== before?.generation) return stored;
     const instance = await this.lookups.fromTemporal(address.id);
     if (!instance) throw new FseError('CONFLICT', `Temporal holds another workflow with the id \`${address.id}\``);
-    if (!maySee(instance.definition, viewer)) throw refused(notFound(address.id));
+    if (!maySee(instance.definition, viewer)) throw unknownWorkflow(this.catalog, viewer, address);
     return instance;
   }
 }
