@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Addresses } from '../test/support/servers.js';
 
 export interface Bench {
@@ -15,13 +16,20 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
 }
 
-/** The median time of `count` calls, one after another, in milliseconds. */
-export async function latency(count: number, call: (n: number) => unknown): Promise<number> {
+/**
+ * A pause in which all that an event leaves to do is over. It must pass 50 ms: Temporal hands on a shard's queued tasks
+ * only 20 times a second, and a faster caller measures that limit.
+ */
+export const SETTLE_MS = 60;
+
+/** The median time of `count` calls, one after another with `pause` between, in milliseconds. */
+export async function latency(count: number, call: (n: number) => unknown, pause = 0): Promise<number> {
   const times: number[] = [];
   for (const n of range(count)) {
     const begun = performance.now();
     await call(n);
     times.push(performance.now() - begun);
+    if (pause > 0) await delay(pause);
   }
   return median(times);
 }
@@ -66,11 +74,7 @@ export function single(label: string, unit: string, figures: number[]): void {
 }
 
 export async function until(holds: () => boolean | Promise<boolean>): Promise<void> {
-  for (
-    const deadline = Date.now() + 120_000;
-    !(await holds());
-    await new Promise((resolve) => setTimeout(resolve, 5))
-  ) {
+  for (const deadline = Date.now() + 120_000; !(await holds()); await delay(5)) {
     if (Date.now() > deadline) throw new Error(`waited in vain for ${holds}`);
   }
 }

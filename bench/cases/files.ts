@@ -3,7 +3,7 @@ import { PROBED, usageOf } from '../../test/support/process.js';
 import { Site } from '../../test/support/site.js';
 import { graphql } from '../clients.js';
 import { define, FLIP } from '../filler.js';
-import { type Bench, compare, latency, range, sideBySide, until } from '../measure.js';
+import { type Bench, compare, latency, range, SETTLE_MS, sideBySide, until } from '../measure.js';
 import { stepRate } from './machine.js';
 import { ONE_OBJECT, SIGNAL, START } from './requests.js';
 
@@ -69,7 +69,7 @@ async function manyStates({ servers, rounds, scaled }: Bench): Promise<void> {
   const { url } = await site.start(['serve']);
   for (const size of sizes) await graphql(url, START, { id: `ring${size}.Ring.1` });
   const signals = sizes.map(
-    (size) => () => latency(scaled(60), () => graphql(url, SIGNAL, { id: `ring${size}.Ring.1` })),
+    (size) => () => latency(scaled(60), () => graphql(url, SIGNAL, { id: `ring${size}.Ring.1` }), SETTLE_MS),
   );
   compare('50 states: `signal`', 'ms', await sideBySide(rounds, signals), 'second/first');
   await site.close();

@@ -1,9 +1,8 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { Site } from '../../test/support/site.js';
 import { startBaseline } from '../baselines/launch.js';
 import { graphql, post } from '../clients.js';
 import { FLIP } from '../filler.js';
-import { type Bench, compare, inLanes, latency, median, range, sideBySide, until } from '../measure.js';
+import { type Bench, compare, inLanes, latency, range, SETTLE_MS, sideBySide, until } from '../measure.js';
 
 export const WORKFLOWS = 'workflows { id status revision state { name } events { name } }';
 export const ONE_OBJECT = `query($key: String!) { businessObject(type: "Order", key: $key) { ${WORKFLOWS} } }`;
@@ -43,23 +42,14 @@ export async function requests({ servers, rounds, scaled }: Bench): Promise<void
   const pick = (n: number): string[] => ids.slice(n % 64, (n % 64) + 1);
   const ours = (n: number): Promise<string> => graphql(url, SIGNAL, { id: pick(n)[0] });
   const asWfs = (n: number): Promise<string> => theirs('signal-and-query', 'wfs', pick(n));
-  /**
-   * One caller at a time. With a pause, what an event leaves to do in the background is over before the next. It must
-   * pass 50 ms: Temporal hands on a shard's Signals only 20 times a second, which would hold the baseline back.
-   */
-  const answerTime = (send: (n: number) => Promise<string>, pause: number) => async (): Promise<number> => {
-    const times: number[] = [];
-    for (const n of range(scaled(100))) {
-      times.push(await latency(1, () => send(n)));
-      if (pause > 0) await delay(pause);
-    }
-    return median(times);
-  };
   for (const [label, pause] of [
-    ['60 ms apart', 60],
+    [`${SETTLE_MS} ms apart`, SETTLE_MS],
     ['back to back', 0],
   ] as const) {
-    const times = await sideBySide(rounds, [answerTime(asWfs, pause), answerTime(ours, pause)]);
+    const times = await sideBySide(
+      rounds,
+      [asWfs, ours].map((send) => () => latency(scaled(100), send, pause)),
+    );
     compare(`From \`signal\` to its answer, ${label}; a Signal and a Query`, 'ms', times, 'first/second');
   }
 

@@ -3,7 +3,9 @@ export function say(line: string): void {
 }
 
 export function count(amount: number, noun: string): string {
-  return `${amount.toLocaleString('en')} ${amount === 1 ? noun : noun.replace(/y$/, 'ie').concat('s')}`;
+  // `toLocaleString` would load the locale data, a tenth of the time of `fse check`.
+  const grouped = String(amount).replace(/\B(?=(\d{3})+$)/g, ',');
+  return `${grouped} ${amount === 1 ? noun : noun.replace(/y$/, 'ie').concat('s')}`;
 }
 
 /** Returns what reports progress on standard error, at most once a second. */
