@@ -1,6 +1,6 @@
-import ELK, { type ElkNode, type ElkPoint, type ElkShape } from 'elkjs/lib/elk-api.js';
-import workerAddress from 'elkjs/lib/elk-worker.min.js';
+import type { ElkNode, ElkPoint, ElkShape } from 'elkjs/lib/elk-api.js';
 import type { DefinitionFragment } from '../generated/graphql.js';
+import { layoutEngine } from './engine.js';
 import { type Direction, graphOf, type Measure } from './graph.js';
 
 export interface Box {
@@ -26,7 +26,6 @@ export interface Layout {
 
 const FONT = '500 13px Inter, system-ui, sans-serif';
 const layouts = new Map<string, Promise<Layout>>();
-let engine: InstanceType<typeof ELK> | undefined;
 
 async function textMeasure(): Promise<Measure> {
   // Without the font, text is measured in the same fallback in which it is drawn.
@@ -46,8 +45,8 @@ function descendants({ children = [] }: ElkNode): ElkNode[] {
 }
 
 async function compute(definition: DefinitionFragment, direction: Direction): Promise<Layout> {
-  engine ??= new ELK({ workerUrl: new URL(workerAddress, import.meta.url).href, algorithms: ['layered'] });
-  const root: ElkNode = await engine.layout(graphOf(definition, direction, await textMeasure()));
+  const [engine, measure] = await Promise.all([layoutEngine(), textMeasure()]);
+  const root: ElkNode = await engine.layout(graphOf(definition, direction, measure));
   const edges = (root.edges ?? []).map(({ id, sections = [], labels: [label] = [] }) => ({
     id,
     points: sections.flatMap(({ startPoint, bendPoints = [], endPoint }) => [startPoint, ...bendPoints, endPoint]),

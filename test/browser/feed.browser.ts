@@ -50,6 +50,16 @@ test('after each lost connection the feed resumes by cursor, with no gap and no 
   await expect.poll(() => markedState(instance)).toBe('n5');
 });
 
+test('a diagram appears though the connection was lost while its layout engine loaded', async () => {
+  const id = 'counter.Counter.drawn';
+  await start(id);
+  const page = await openTab('#/work');
+  let requests = 0;
+  await page.context().route(/elk-worker/, (route) => (++requests === 1 ? route.abort() : route.continue()));
+  await page.goto(`${dev.url}#/instances/${id}`);
+  expect([await markedState(page), requests]).toEqual(['n0', 2]);
+});
+
 test('a cursor that the gateway no longer knows is reported, and the feed begins anew', async () => {
   const page = await openTab('#/work');
   // Stands in for a gateway whose feed has been trimmed: it answers the first subscription to the feed itself.
