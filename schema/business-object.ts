@@ -1,9 +1,13 @@
+import { objectId } from './ids.js';
 import { BusinessObjectRef, InstanceRef, WorkflowTypeRef } from './refs.js';
 
 BusinessObjectRef.implement({
   description: 'A thing in your own system, such as one invoice, that workflows run on.',
   fields: (t) => ({
-    id: t.id({ description: '`type.key`', resolve: ({ type, key }) => `${type}.${key}` }),
+    id: t.id({
+      description: '`type.key`. Where it was asked for with an `option`, a tab and that option follow.',
+      resolve: objectId,
+    }),
     type: t.exposeString('type', { description: 'Its type, which workflows name as `bo`.' }),
     key: t.exposeString('key', { description: 'Its key in your system.' }),
     workflowTypes: t.field({

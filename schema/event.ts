@@ -1,10 +1,15 @@
 import { contextKeysOf, targetsOf } from '../src/language/graph.js';
+import { eventId } from './ids.js';
 import { namedFields } from './named-fields.js';
 import { EventRef } from './refs.js';
 
 EventRef.implement({
   description: 'An event that a state takes.',
   fields: (t) => ({
+    id: t.id({
+      description: 'The same in each state that inherits it, and differs for each definition.',
+      resolve: eventId,
+    }),
     ...namedFields(t, ({ handler }) => handler, 'the roles that may send it'),
     targets: t.stringList({
       description: 'The states that its `goto`s name, in source order.',

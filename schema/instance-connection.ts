@@ -1,4 +1,5 @@
-import type { InstancePage } from '../src/service/read/lists.js';
+import type { StartedInstance } from '../src/service/read/instance.js';
+import { cursorOf, type InstancePage } from '../src/service/read/lists.js';
 import { builder } from './builder.js';
 import { InstanceStatus } from './instance.js';
 import { InstanceRef } from './refs.js';
@@ -22,6 +23,13 @@ const PageInfoRef = builder.objectRef<InstancePage['pageInfo']>('PageInfo').impl
   description: 'How to get the next page.',
   fields: (t) => ({
     hasNextPage: t.exposeBoolean('hasNextPage', { description: 'Whether more instances follow.' }),
+    hasPreviousPage: t.exposeBoolean('hasPreviousPage', {
+      description: 'Whether this page was asked for `after` another.',
+    }),
+    startCursor: t.exposeString('startCursor', {
+      nullable: true,
+      description: 'The cursor of its first edge. Null on an empty page.',
+    }),
     endCursor: t.exposeString('endCursor', {
       nullable: true,
       description: 'Give it as `after`. Null on an empty page.',
@@ -29,10 +37,22 @@ const PageInfoRef = builder.objectRef<InstancePage['pageInfo']>('PageInfo').impl
   }),
 });
 
+const InstanceEdgeRef = builder.objectRef<StartedInstance>('InstanceEdge').implement({
+  description: 'An instance with its place in the list.',
+  fields: (t) => ({
+    cursor: t.string({ description: 'Give it as `after` to go on from here.', resolve: cursorOf }),
+    node: t.field({ type: InstanceRef, description: 'The instance.', resolve: (instance) => instance }),
+  }),
+});
+
 export const InstanceConnectionRef = builder.objectRef<InstancePage>('InstanceConnection').implement({
   description: 'A page of instances.',
   fields: (t) => ({
     nodes: t.expose('nodes', { type: [InstanceRef], description: 'The instances on this page.' }),
+    edges: t.expose('nodes', {
+      type: [InstanceEdgeRef],
+      description: 'The same, each with its cursor, as Relay reads them.',
+    }),
     totalCount: t.exposeInt('totalCount', { description: 'How many match, on all pages together.' }),
     pageInfo: t.expose('pageInfo', { type: PageInfoRef, description: 'Where this page ends.' }),
   }),

@@ -61,7 +61,7 @@ InstanceRef.implement({
       type: [EventRef],
       description: 'The events that you may send now. There are none unless it is running and free of incidents.',
       resolve: ({ definition, view }, _, { viewer }) =>
-        view ? openEvents(definition, view, viewer).map(({ handler }) => ({ definition, handler })) : [],
+        view ? openEvents(definition, view, viewer).map(({ owner, handler }) => ({ definition, owner, handler })) : [],
     }),
     deadline: t.field({
       type: 'DateTime',

@@ -1,39 +1,9 @@
-import type { SignalResult } from '../src/service/write/signals.js';
-import type { StartResult } from '../src/service/write/starts.js';
 import { builder } from './builder.js';
+import { CommandInput, ID, REASON, SIGNAL, START } from './commands.js';
 import { InstanceRef } from './refs.js';
+import { CommandResultRef, SignalResultRef, StartResultRef } from './results.js';
 
-const StartResultRef = builder.objectRef<StartResult>('StartResult').implement({
-  description: 'The answer to `start`.',
-  fields: (t) => ({
-    instance: t.expose('instance', { type: InstanceRef, description: 'The instance as it now stands.' }),
-    created: t.exposeBoolean('created', { description: 'False where it had been started before.' }),
-  }),
-});
-
-const SignalOutcome = builder.enumType('SignalOutcome', {
-  description: 'What came of an event.',
-  values: {
-    APPLIED: { description: 'Its trigger ran to the end.' },
-    HALTED: { description: "The event's own list ended in a `halt`." },
-    PENDING: { description: 'It was taken, but an action still runs after 5 s, or it opened an incident.' },
-    QUEUED: { description: 'It is stored and waits for its turn. It will be applied once, or recorded as REFUSED.' },
-  },
-});
-
-const SignalResultRef = builder.objectRef<SignalResult>('SignalResult').implement({
-  description: 'The answer to `signal`.',
-  fields: (t) => ({
-    instance: t.expose('instance', { type: InstanceRef, description: 'The instance as it now stands.' }),
-    outcome: t.expose('outcome', { type: SignalOutcome, description: 'What came of the event.' }),
-    message: t.exposeString('message', { nullable: true, description: 'The text of the halt or the incident.' }),
-  }),
-});
-
-const { id, reason } = builder.args((t) => ({
-  id: t.id({ required: true, description: 'The instance: `workflow.type.key`.' }),
-  reason: t.string({ description: 'Why, for the trail.' }),
-}));
+const { id, reason } = builder.args((t) => ({ id: t.field(ID), reason: t.field(REASON) }));
 
 builder.mutationType({
   description: 'Each answer holds the resulting state. What your roles may not see is NOT_FOUND.',
@@ -42,15 +12,7 @@ builder.mutationType({
       type: StartResultRef,
       description:
         "Starts an instance, and waits up to 5 s for its first state's actions. One that is running or has ended is returned unchanged.",
-      args: {
-        id,
-        context: t.arg({
-          type: 'StringMap',
-          description: 'Read as `$X-key` by the start and by timers. Up to 64 KiB.',
-        }),
-        version: t.arg.string({ description: 'The highest, unless given.' }),
-        restart: t.arg.boolean({ defaultValue: false, description: 'Runs an ended instance again, with a new trail.' }),
-      },
+      args: { id, context: t.arg(START.context), version: t.arg(START.version), restart: t.arg(START.restart) },
       resolve: (_, args, { service, viewer }) => service.starts.start(viewer, args),
     }),
     signal: t.field({
@@ -58,21 +20,20 @@ builder.mutationType({
       description: 'Sends an event, and waits up to 5 s for its actions. After UNAVAILABLE it may still be applied.',
       args: {
         id,
-        event: t.arg.string({ required: true, description: "The event's name." }),
-        context: t.arg({ type: 'StringMap', description: 'Read as `$X-key` by this trigger alone. Up to 64 KiB.' }),
-        requestId: t.arg.string({
-          description:
-            "Makes a retry safe. One among the instance's last 1,000 is not applied again and gives its first outcome, even after the end.",
-        }),
-        expectedRevision: t.arg.int({
-          description: "Gives CONFLICT unless this is the revision when the event's turn comes.",
-        }),
-        wait: t.arg.boolean({
-          defaultValue: true,
-          description: 'With false, the event is only stored. That needs no worker.',
-        }),
+        event: t.arg(SIGNAL.event),
+        context: t.arg(SIGNAL.context),
+        requestId: t.arg(SIGNAL.requestId),
+        expectedRevision: t.arg(SIGNAL.expectedRevision),
+        wait: t.arg(SIGNAL.wait),
       },
       resolve: (_, args, { service, viewer }) => service.signals.signal(viewer, args),
+    }),
+    batch: t.field({
+      type: [CommandResultRef],
+      description:
+        'Up to 500 commands, answered in their order. Those for one instance run in order, the others side by side. A refusal stops none of the rest.',
+      args: { commands: t.arg({ type: [CommandInput], required: true, description: 'What to do.' }) },
+      resolve: (_, { commands }, { service, viewer }) => service.batches.run(viewer, commands),
     }),
     terminate: t.field({
       type: InstanceRef,

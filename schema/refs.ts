@@ -16,6 +16,8 @@ export interface StateSource {
 
 export interface EventSource {
   definition: Definition;
+  /** The state that declares it. */
+  owner: StateNode;
   handler: EventHandler;
 }
 

@@ -1,6 +1,7 @@
 import { canEnd, predecessorsOf } from '../src/language/graph.js';
 import { stateNode } from '../src/language/outline.js';
 import { builder } from './builder.js';
+import { stateId } from './ids.js';
 import { namedFields } from './named-fields.js';
 import { EventRef, StateRef, type StateSource } from './refs.js';
 
@@ -17,6 +18,7 @@ const PredecessorRef = builder.objectRef<{ source: StateSource; events: string[]
 StateRef.implement({
   description: 'A state of a workflow.',
   fields: (t) => ({
+    id: t.id({ description: 'Differs for each state of each definition.', resolve: stateId }),
     ...namedFields(t, ({ node }) => node.state, 'the roles that may send the events declared in it or below it'),
     parent: t.field({
       type: StateRef,
@@ -32,7 +34,8 @@ StateRef.implement({
       type: [EventRef],
       description:
         'Every event that is available here, its own first and then the inherited ones, whatever your roles.',
-      resolve: ({ definition, node }) => Array.from(node.events.values(), ({ handler }) => ({ definition, handler })),
+      resolve: ({ definition, node }) =>
+        Array.from(node.events.values(), ({ owner, handler }) => ({ definition, owner, handler })),
     }),
     predecessors: t.field({
       type: [PredecessorRef],

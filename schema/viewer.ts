@@ -6,7 +6,7 @@ const AccessModeEnum = builder.enumType('AccessMode', {
   values: {
     TRUST: { description: 'It believes the headers `x-fse-roles` and `x-fse-actor`.' },
     TOKEN: { description: 'It checks a bearer token.' },
-    CUSTOM: { description: 'The application that embeds it decides.' },
+    CUSTOM: { description: 'A proxy in front of it, or the application that embeds it, decides.' },
   },
 });
 

@@ -1,10 +1,10 @@
 import { toMermaid } from '../src/language/diagram.js';
 import { contextKeysOf } from '../src/language/graph.js';
 import { outlineOf } from '../src/language/outline.js';
-import { versionedName } from '../src/language/version.js';
 import { maySee } from '../src/machine/admission.js';
 import { optionsOf } from '../src/service/read/catalog.js';
 import { builder } from './builder.js';
+import { workflowTypeId } from './ids.js';
 import { namedFields } from './named-fields.js';
 import { StateRef, WorkflowTypeRef } from './refs.js';
 
@@ -20,8 +20,8 @@ WorkflowTypeRef.implement({
   description: 'One definition of a workflow: the content of one `.fse` file at one time.',
   fields: (t) => ({
     id: t.id({
-      description: 'Differs for each definition, so it changes with every edit of the file.',
-      resolve: ({ definition }) => `${versionedName(definition)}#${definition.hash}`,
+      description: 'Differs for each definition and task queue, so it changes with every edit of the file.',
+      resolve: workflowTypeId,
     }),
     ...namedFields(t, ({ definition }) => definition, 'the roles that may see the workflow'),
     version: t.string({

@@ -14,7 +14,7 @@ export {
   FinalError,
 } from './protocol/actions.js';
 export type { Logger } from './protocol/log.js';
-export type { Identify } from './server/access/doorman.js';
+export type { Identify } from './server/access/authenticator.js';
 export type { TokenOptions } from './server/access/tokens.js';
 export type { Gateway, GatewayOptions, Handler } from './server/create-gateway.js';
 export type { Identity } from './service/access.js';

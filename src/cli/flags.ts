@@ -78,7 +78,12 @@ export const serverFlags = (): Option[] => [
 export interface GatewayFlags {
   port?: number;
   host: string;
+  trustProxy?: boolean;
   trustHeaders?: boolean;
+  oidcIssuer?: string;
+  jwksGrace?: number;
+  jwtActorClaim?: string;
+  jwtClockSkew?: number;
   jwksUrl?: string;
   jwtIssuer?: string;
   jwtAudience?: string;
@@ -92,14 +97,21 @@ export interface GatewayFlags {
 
 export const gatewayFlags = (): Option[] => [
   portFlag('-p, --port <port>', "the API's port, or 0 for any free one (default: 9002)"),
-  flag('--host <address>', 'the address to listen on; beyond loopback it needs tokens or --trust-headers').default(
+  flag('--host <address>', 'the address to listen on; beyond loopback it needs tokens or --trust-proxy').default(
     '127.0.0.1',
   ),
-  flag('--trust-headers', 'believe x-fse-roles and x-fse-actor from any address: only behind a proxy that sets them'),
+  flag('--trust-proxy', 'believe x-fse-actor and x-fse-roles, and nothing else: only behind a proxy that sets them'),
+  flag('--trust-headers', "believe those headers from any address, and the caller's own word where both are absent"),
+  flag('--oidc-issuer <url>', 'check bearer tokens from this OpenID Connect issuer, whose keys are found by discovery'),
   flag('--jwks-url <url>', 'check bearer tokens with these public keys; for a shared secret, set FSE_JWT_SECRET'),
   flag('--jwt-issuer <issuer>', 'the `iss` that tokens must have'),
   flag('--jwt-audience <audience>', 'the `aud` that tokens must have'),
   flag('--jwt-roles-claim <path>', 'the dotted path to the roles in a token (default: roles)'),
+  flag('--jwt-actor-claim <path>', "the dotted path to the caller's name in a token (default: sub)"),
+  flag('--jwt-clock-skew <duration>', "how far the provider's clock may be off, or 0 (default: 30s)").argParser(
+    (text) => (/^0s?$/.test(text) ? 0 : duration(text)),
+  ),
+  durationFlag('--jwks-grace', 'how long the last good keys serve while the provider gives none (default: 1d)'),
   flag('--operator-role <role>', 'the role that sees all and may repair; empty lifts that rule').default(
     DEFAULT_OPERATOR_ROLE,
   ),

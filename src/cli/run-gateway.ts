@@ -1,38 +1,58 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { isIPv6 } from 'node:net';
-import { type AccessOptions, Doorman } from '../server/access/doorman.js';
+import type { Logger } from '../protocol/log.js';
+import { type AccessOptions, Authenticator } from '../server/access/authenticator.js';
 import { isLoopback } from '../server/access/site-guard.js';
+import type { TokenOptions } from '../server/access/tokens.js';
 import { createGateway } from '../server/create-gateway.js';
+import { pause } from '../support/time.js';
 import type { Servers } from './connections.js';
 import type { GatewayFlags } from './flags.js';
 import type { Life } from './lifecycle.js';
 
 export const USUAL_PORT = 9002;
 
+function tokenOptions(flags: GatewayFlags): TokenOptions | undefined {
+  const keys = {
+    secret: process.env.FSE_JWT_SECRET || undefined,
+    jwksUrl: flags.jwksUrl || undefined,
+    oidcIssuer: flags.oidcIssuer || undefined,
+  };
+  const rules = {
+    issuer: flags.jwtIssuer || undefined,
+    audience: flags.jwtAudience || undefined,
+    rolesClaim: flags.jwtRolesClaim || undefined,
+    actorClaim: flags.jwtActorClaim || undefined,
+    clockSkew: flags.jwtClockSkew,
+    keyGrace: flags.jwksGrace,
+  };
+  const isGiven = (values: object): boolean => Object.values(values).some((value) => value !== undefined);
+  if (isGiven(keys)) return { ...keys, ...rules };
+  if (isGiven(rules)) throw new Error('the --jwt flags need FSE_JWT_SECRET or --jwks-url, or --oidc-issuer');
+  return undefined;
+}
+
 /** Checks the flags that decide who may call, before anything is started. */
-export function accessOptions(flags: GatewayFlags): AccessOptions {
-  const { host, trustHeaders, jwksUrl, jwtIssuer: issuer, jwtAudience: audience, jwtRolesClaim: rolesClaim } = flags;
-  const secret = process.env.FSE_JWT_SECRET || undefined;
-  const tokens =
-    secret || jwksUrl ? { secret, jwksUrl: jwksUrl || undefined, issuer, audience, rolesClaim } : undefined;
-  if (!tokens && (issuer || audience || rolesClaim))
-    throw new Error('the --jwt flags need FSE_JWT_SECRET or --jwks-url');
-  if (!tokens && !trustHeaders && !isLoopback(host)) {
+export function accessOptions(flags: GatewayFlags, log: Logger): AccessOptions {
+  const { host, trustHeaders, trustProxy } = flags;
+  const tokens = tokenOptions(flags);
+  if (!tokens && !trustHeaders && !trustProxy && !isLoopback(host)) {
     throw new Error(
       `refusing to listen on ${host}: anyone who reaches it could claim any role. ` +
-        'Check tokens (FSE_JWT_SECRET or --jwks-url), or give --trust-headers behind a proxy that sets the x-fse- headers',
+        'Check tokens (--oidc-issuer, --jwks-url or FSE_JWT_SECRET), or give --trust-proxy behind a proxy that sets the x-fse- headers',
     );
   }
   const options = {
     tokens,
+    trustProxy,
     trustHeaders,
     operatorRole: flags.operatorRole,
     corsOrigins: flags.corsOrigin,
     allowedHosts: flags.allowedHost,
   };
   // Its constructor checks the rest.
-  new Doorman(options);
+  new Authenticator(options, log);
   return options;
 }
 
@@ -64,5 +84,7 @@ export async function runGateway(
   });
   const url = await listen(server, flags.host, flags.port ?? USUAL_PORT);
   await life.until(gateway.ready);
+  if (!gateway.hasKeys()) life.log.warn({}, `listening at ${url}, but not ready without the identity provider's keys`);
+  while (!gateway.hasKeys()) await life.until(pause(100));
   return url;
 }

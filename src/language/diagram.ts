@@ -1,5 +1,6 @@
 import { type Definition, displayOf, type Handler, type StateDefinition } from './definition.js';
 import { targetsOf } from './graph.js';
+import { onceEach } from './once-each.js';
 
 /** Mermaid reads `#NN;` as a character, and too much else as syntax: even the words "direction TB" in a label. */
 function label(text: string): string {
@@ -13,7 +14,7 @@ function captionOf(handler: Handler): string {
 }
 
 /** A Mermaid state diagram. States get generated ids, so no name can collide with Mermaid's keywords. */
-export function toMermaid({ states }: Definition): string {
+export const toMermaid = onceEach(({ states }: Definition): string => {
   const ids = new Map(states.map((state, index) => [state.name, `s${index}`]));
   const children = new Map<string | undefined, StateDefinition[]>();
   for (const state of states) children.set(state.parent, [...(children.get(state.parent) ?? []), state]);
@@ -32,4 +33,4 @@ export function toMermaid({ states }: Definition): string {
   );
   const top = children.get(undefined)?.flatMap((state) => declare(state, '  ')) ?? [];
   return ['stateDiagram-v2', ...top, '  [*] --> s0', ...arrows, ''].join('\n');
-}
+});

@@ -6,6 +6,7 @@ import {
   type StateDefinition,
   type Value,
 } from './definition.js';
+import { onceEach } from './once-each.js';
 import { outlineOf } from './outline.js';
 
 export const TIMER_EVENT = '*timer*';
@@ -48,16 +49,11 @@ function triggerName(handler: Handler): string {
   return handler.kind === 'initialize' ? INITIALIZE_EVENT : TIMER_EVENT;
 }
 
-const cache = new WeakMap<Definition, Map<string, Predecessor[]>>();
+const predecessorsByTarget = onceEach(allPredecessors);
 
 /** The states that lead to `state`, by name. An inherited event counts only for the state that declares it. */
 export function predecessorsOf(definition: Definition, state: string): Predecessor[] {
-  let byTarget = cache.get(definition);
-  if (!byTarget) {
-    byTarget = allPredecessors(definition);
-    cache.set(definition, byTarget);
-  }
-  return byTarget.get(state) ?? [];
+  return predecessorsByTarget(definition).get(state) ?? [];
 }
 
 function allPredecessors(definition: Definition): Map<string, Predecessor[]> {
@@ -85,8 +81,12 @@ export function rolesOf(definition: Definition): string[] {
 
 /** The context keys that a list reads, and the `initialize` lists that it may lead to. */
 export function contextKeysOf(definition: Definition, first: Handler | undefined): string[] {
+  return first ? keysReadFrom(first, definition) : [];
+}
+
+const keysReadFrom = onceEach((first: Handler, definition: Definition): string[] => {
   const outline = outlineOf(definition);
-  const handlers = new Set(first ? [first] : []);
+  const handlers = new Set([first]);
   const keys = new Set<string>();
   for (const handler of handlers) {
     for (const value of handler.body.flatMap(valuesOf)) {
@@ -98,7 +98,7 @@ export function contextKeysOf(definition: Definition, first: Handler | undefined
     }
   }
   return [...keys];
-}
+});
 
 /** Whether entering or resting in a state can end the instance by one of the state's own lists. */
 export function canEnd({ handlers }: StateDefinition): boolean {

@@ -7,8 +7,8 @@ import type { Outcome, Refusal } from '../machine/transition.js';
 import { messageOf } from './errors.js';
 import { LIMITS } from './limits.js';
 import { Outbox } from './outbox.js';
-import type { Carry, Command, Placement, Reply } from './payloads.js';
-import { RequestMemory } from './request-memory.js';
+import type { Carry, Command, Placement, Reply, Sender } from './payloads.js';
+import { fingerprintOf, REUSED_ID, RequestMemory } from './request-memory.js';
 import type { View } from './view.js';
 
 /** The start's context, the running trigger's, and the rest of a snapshot. */
@@ -69,28 +69,48 @@ export class Ledger {
     return { format: 1, definition, placement, origin, snapshot, outbox, requests };
   }
 
-  outcomeOf(ticket: string | undefined): Outcome | undefined {
+  /** What came of a known ticket. Given the `sender` who now brings it, that is CONFLICT where it was another's. */
+  outcomeOf(ticket: string | undefined, sender?: Sender): Outcome | undefined {
     if (ticket === undefined) return undefined;
     const known = this.#requests.get(ticket);
-    return known ?? (this.snapshot.waiting.some((each) => each.ticket === ticket) ? { outcome: 'QUEUED' } : undefined);
+    const waiting = known ? undefined : this.snapshot.waiting.find((each) => each.ticket === ticket);
+    const first = waiting ? fingerprintOf(senderOf(waiting)) : this.#requests.senderOf(ticket);
+    if (sender && first !== undefined && first !== fingerprintOf(sender)) return REUSED_ID;
+    return known ?? (waiting && { outcome: 'QUEUED' });
+  }
+
+  /** Whether an event brings the request id of another. */
+  reusesId(request: EventRequest): boolean {
+    return this.outcomeOf(request.ticket, senderOf(request)) === REUSED_ID;
+  }
+
+  /** The answer to a command whose ticket is known. */
+  replyToRepeat(command: Command): Reply | undefined {
+    const outcome = this.outcomeOf(ticketOf(command), command.type === 'event' ? senderOf(command.request) : undefined);
+    return outcome && { view: this.view, outcome, repeated: true };
   }
 
   /** Why a command would be turned away at once. It changes nothing. */
   refusalOf(command: Command, now: number): Refusal | undefined {
     const hidden = command.type === 'event' && !maySee(this.definition, command.request.caller);
     if (hidden) return notFound(this.snapshot.id);
+    if (command.type === 'event' && this.reusesId(command.request)) return REUSED_ID;
     if (this.outcomeOf(ticketOf(command))) return undefined;
     return this.#try(command, now).refusal ?? this.#overBudget(command);
   }
 
   submit(command: Command, now: number): Reply {
-    const ticket = ticketOf(command);
-    if (!this.outcomeOf(ticket)) {
-      const refusal = this.#overBudget(command) ?? this.apply(command, now);
-      if (refusal) return { view: this.view, outcome: { outcome: 'REFUSED', ...refusal } };
-      this.advance(now);
-    }
-    return { view: this.view, outcome: this.outcomeOf(ticket) ?? { outcome: 'QUEUED' } };
+    const repeat = this.replyToRepeat(command);
+    if (repeat) return repeat;
+    const refusal = this.#overBudget(command) ?? this.apply(command, now);
+    if (refusal) return { view: this.view, outcome: { outcome: 'REFUSED', ...refusal } };
+    this.advance(now);
+    return { view: this.view, outcome: this.outcomeOf(ticketOf(command)) ?? { outcome: 'QUEUED' } };
+  }
+
+  /** Records that a stored event brought the request id of another, whose outcome stays as it is. */
+  refuseReuse(request: EventRequest, now: number): void {
+    this.apply({ type: 'refuse', request: { ...request, ticket: undefined }, refusal: REUSED_ID }, now);
   }
 
   /** Takes an event that its sender does not wait for. */
@@ -114,7 +134,7 @@ export class Ledger {
     for (const { entry, standing, ticket, settled } of transitions) {
       if (entry.kind === 'MIGRATED' && input.type === 'migrate') this.#adopt(input);
       this.outbox.add({ entry, view: viewOf(this, this.runId, standing), ticket, settled });
-      if (ticket !== undefined) this.#requests.set(ticket, settled ?? { outcome: 'PENDING' });
+      if (ticket !== undefined) this.#requests.set(ticket, settled ?? { outcome: 'PENDING' }, fingerprintOf(entry));
     }
     return undefined;
   }
@@ -146,6 +166,10 @@ export class Ledger {
       message: `\`${this.snapshot.id}\` has reached its byte budget of 1.75 MiB for ${what}`,
     };
   }
+}
+
+export function senderOf({ event, caller }: EventRequest): Sender {
+  return { event, actor: caller.actor };
 }
 
 function ticketOf(command: Command): string | undefined {

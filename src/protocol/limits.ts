@@ -13,7 +13,12 @@ export const LIMITS = {
   contextBytes: 64 * KIB,
   reasonBytes: 2000,
   subscriptionsPerSocket: 200,
-  unsentBytes: 8 * MIB,
+  /** An answer over HTTP: a full page of instances with all their variables fits. */
+  answerBytes: 64 * MIB,
+  /** A result on a socket or an event stream, where all others wait behind it. */
+  messageBytes: 8 * MIB,
+  batchedRequests: 20,
+  batchCommands: 500,
   feedLength: 100_000,
   trailLength: 1000,
   rememberedRequests: 1000,

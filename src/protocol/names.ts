@@ -9,6 +9,9 @@ export const STATE_QUERY = 'fse-state';
 export const REMAINS_QUERY = 'fse-remains';
 export const REGISTER_UPDATE = 'fse-register';
 
+/** The type of the rejection that answers a repeated command. Its one detail is the reply. */
+export const REPEAT_FAILURE = 'REPEATED';
+
 export const WFS_EVENT_SIGNAL = 'signal-event';
 export const WFS_STATE_QUERY = 'wfstate';
 export const WFS_STATE_FOR_QUERY = 'wfstate-for';

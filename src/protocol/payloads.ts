@@ -20,7 +20,8 @@ export interface Placement {
   defaults: CallDefaults;
 }
 
-export type RememberedRequest = [ticket: string, outcome: Outcome];
+/** `sender` is a digest of its event and actor. A request without one matches any. */
+export type RememberedRequest = [ticket: string, outcome: Outcome, sender?: string];
 
 /** The interpreter's input: all that a run starts from, be it the first or a continued one. */
 export interface Carry {
@@ -36,15 +37,27 @@ export interface Carry {
 }
 
 export type Command =
-  { type: 'event'; request: EventRequest } | (Repair & { ticket: string; placement?: Placement | undefined });
+  /** `takesRepeat`: the sender reads the answer to a repeat from a rejection, which Temporal does not count. */
+  | { type: 'event'; request: EventRequest; takesRepeat?: boolean }
+  | (Repair & { ticket: string; placement?: Placement | undefined });
 
 export interface Reply {
   view: View;
   outcome: Outcome;
+  /** The ticket was known, and nothing ran. */
+  repeated?: boolean | undefined;
+}
+
+/** What must be the same for a request to be a repeat. */
+export interface Sender {
+  event?: string | undefined;
+  actor?: string | undefined;
 }
 
 export interface StateQuestion {
   ticket?: string | undefined;
+  /** With it, the outcome is CONFLICT where the ticket came with another event or actor. */
+  sender?: Sender | undefined;
 }
 
 export interface StateAnswer {

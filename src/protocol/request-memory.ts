@@ -1,39 +1,62 @@
-import { jsonBytes } from '../machine/text.js';
-import type { Outcome } from '../machine/transition.js';
+import { digest, jsonBytes } from '../machine/text.js';
+import type { Outcome, Refusal } from '../machine/transition.js';
 import { LIMITS } from './limits.js';
-import { isRequestTicket, type RememberedRequest } from './payloads.js';
+import { isRequestTicket, type RememberedRequest, type Sender } from './payloads.js';
 
 /** Tickets that the gateway made up only need to outlast its own retries. */
 const REMEMBERED_ANONYMOUS = 100;
 const MAX_BYTES = 384 * 1024;
 
+export const REUSED_ID: Outcome & Refusal = {
+  outcome: 'REFUSED',
+  code: 'CONFLICT',
+  message: 'this `requestId` was used before, for another event or by another actor; give each request its own',
+};
+
+/** 32 bits, since a run carries a thousand of them. */
+export function fingerprintOf({ event, actor }: Sender): string {
+  return digest(JSON.stringify([event ?? '', actor ?? ''])).split('.')[0] ?? '';
+}
+
 /** The outcomes of an instance's latest requests, so that a repeat is answered and not applied. */
 export class RequestMemory {
   readonly #named = new Map<string, Outcome>();
   readonly #anonymous = new Map<string, Outcome>();
+  readonly #senders = new Map<string, string>();
+  /** Without the senders' fingerprints: recorded histories depend on this sum, and the reserve covers them. */
   bytes = 0;
 
   constructor(requests: RememberedRequest[]) {
-    for (const [ticket, outcome] of requests) this.set(ticket, outcome);
+    for (const [ticket, outcome, sender] of requests) this.set(ticket, outcome, sender);
   }
 
   get(ticket: string): Outcome | undefined {
     return this.#named.get(ticket) ?? this.#anonymous.get(ticket);
   }
 
-  set(ticket: string, outcome: Outcome): void {
+  senderOf(ticket: string): string | undefined {
+    return this.#senders.get(ticket);
+  }
+
+  /** Only the sender of a ticket's first outcome is kept: a later one may come of an operator's repair. */
+  set(ticket: string, outcome: Outcome, sender: string | undefined): void {
     const named = isRequestTicket(ticket);
+    if (named && sender !== undefined && !this.#named.has(ticket)) this.#senders.set(ticket, sender);
     const map = named ? this.#named : this.#anonymous;
     this.#put(map, ticket, outcome);
     for (const oldest of map.keys()) {
       if (map.size <= (named ? LIMITS.rememberedRequests : REMEMBERED_ANONYMOUS)) break;
       this.#put(map, oldest, undefined);
+      this.#senders.delete(oldest);
     }
     if (this.bytes > MAX_BYTES) this.#shedMessages();
   }
 
   toJSON(): RememberedRequest[] {
-    return [...this.#named, ...this.#anonymous];
+    return [...this.#named, ...this.#anonymous].map(([ticket, outcome]) => {
+      const sender = this.#senders.get(ticket);
+      return sender === undefined ? [ticket, outcome] : [ticket, outcome, sender];
+    });
   }
 
   /** The ids are a promise and stay. Of their outcomes, the oldest lose their messages. */

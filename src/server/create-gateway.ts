@@ -6,7 +6,7 @@ import type { Logger } from '../protocol/log.js';
 import { Service } from '../service/service.js';
 import { within } from '../support/time.js';
 import { createLogger } from '../telemetry/logger.js';
-import { type AccessOptions, Doorman } from './access/doorman.js';
+import { type AccessOptions, Authenticator } from './access/authenticator.js';
 import { consoleRouter } from './console-routes.js';
 import { publicError } from './graphql/errors.js';
 import { EventStreams } from './graphql/event-streams.js';
@@ -55,15 +55,18 @@ type Router = (request: IncomingMessage, url: URL) => Route | undefined;
 const PING_MS = 12_000;
 const FINISH_MS = 20_000;
 
-export function createGateway(options: GatewayOptions): Gateway {
+/** `hasKeys` is false while no token can be checked. The gateway serves all the same, so that `/readyz` can say so. */
+export function createGateway(options: GatewayOptions): Gateway & { hasKeys(): boolean } {
   const { logger: log = createLogger() } = options;
-  const doorman = new Doorman(options);
+  const authenticator = new Authenticator(options, log);
+  if (authenticator.warning) log.warn({}, authenticator.warning);
+  const keys = authenticator.tokens?.published;
   const service = new Service(options.client, options.redis, log);
   const metrics = new Metrics(service);
-  const executor = new Executor(service, doorman.mode, metrics);
+  const executor = new Executor(service, authenticator.mode, metrics);
   const inFlight = new InFlight();
   const streams = new EventStreams(executor);
-  const sockets = new Sockets(socketProtocol(executor, doorman, inFlight), doorman, log);
+  const sockets = new Sockets(socketProtocol(executor, authenticator, inFlight), authenticator, log);
   const beats = setInterval(() => {
     sockets.beat();
     streams.beat();
@@ -71,7 +74,7 @@ export function createGateway(options: GatewayOptions): Gateway {
 
   let started = false;
   let closing: Promise<void> | undefined;
-  const ready = Promise.resolve(options.waitFor).then(async () => {
+  const ready = Promise.all([options.waitFor, keys?.start()]).then(async () => {
     await service.ready();
     started = true;
   });
@@ -82,7 +85,7 @@ export function createGateway(options: GatewayOptions): Gateway {
       const url = urlOf(request);
       const route = routers.reduce<Route | undefined>((found, router) => found ?? router(request, url), undefined);
       if (!route) return next();
-      if (doorman.sites.answerCors(request, response)) return;
+      if (authenticator.sites.answerCors(request, response)) return;
       if (inFlight.refusal) {
         response.setHeader('connection', 'close');
         return sendJson(response, 503, { errors: [publicError(inFlight.refusal, log)] });
@@ -98,13 +101,13 @@ export function createGateway(options: GatewayOptions): Gateway {
     (_, url) =>
       table.get(url.pathname);
 
-  const graphql = graphqlRoute(executor, doorman, streams);
-  const scrape = metricsRoute(metrics, doorman);
+  const graphql = graphqlRoute(executor, authenticator, streams);
+  const scrape = metricsRoute(metrics, authenticator);
   const pages: Router = options.console === false ? () => undefined : consoleRouter();
-  const wfs = byPath(wfsRoutes(service, doorman, metrics));
+  const wfs = byPath(wfsRoutes(service, authenticator, metrics));
   const health = byPath([
     ['/healthz', healthRoute],
-    ['/readyz', readinessRoute(service, () => started)],
+    ['/readyz', readinessRoute(service, keys, () => started)],
   ]);
   const api = byPath([
     ['/graphql', graphql],
@@ -114,11 +117,12 @@ export function createGateway(options: GatewayOptions): Gateway {
   const close = async (): Promise<void> => {
     clearInterval(beats);
     sockets.detach();
+    service.batches.stop();
     await within(FINISH_MS, inFlight.finish());
     // graphql-ws sends the last results a few promises later.
     await new Promise(setImmediate);
     streams.close();
-    await Promise.all([sockets.close(), service.close()]);
+    await Promise.all([sockets.close(), service.close(), keys?.stop()]);
   };
   return {
     handler: mount(pages, api, wfs, health),
@@ -131,6 +135,7 @@ export function createGateway(options: GatewayOptions): Gateway {
     },
     attach: (server, { path = '/graphql' } = {}) => sockets.attach(server, path),
     ready,
+    hasKeys: () => keys?.status !== 'missing',
     close() {
       closing ??= close();
       return closing;

@@ -12,7 +12,7 @@ import { historyOf } from '../service/read/history.js';
 import type { Instance } from '../service/read/instance.js';
 import type { Service } from '../service/service.js';
 import { incomingTrace, inSpan, SpanKind } from '../telemetry/spans.js';
-import type { Doorman } from './access/doorman.js';
+import type { Authenticator } from './access/authenticator.js';
 import { header, type Route, readBody, send, sendJson } from './http.js';
 import type { Metrics } from './metrics.js';
 
@@ -107,7 +107,7 @@ const ANSWERS: Record<string, Answer> = {
 };
 
 /** The seven routes of the Go project's API server, by path. */
-export function wfsRoutes(service: Service, doorman: Doorman, metrics: Metrics): Map<string, Route> {
+export function wfsRoutes(service: Service, authenticator: Authenticator, metrics: Metrics): Map<string, Route> {
   const route = (name: string, answer: Answer): Route => {
     const needsNoRole = name === 'create' || name === 'terminate';
     const changes = needsNoRole || name === 'signal';
@@ -121,7 +121,7 @@ export function wfsRoutes(service: Service, doorman: Doorman, metrics: Metrics):
           changes,
           needsNoRole,
         };
-        const { viewer, namedRoles } = await doorman.admit(request, undefined, claims);
+        const { viewer, namedRoles } = await authenticator.admit(request, undefined, claims);
         if (!namedRoles && !needsNoRole) throw badInput('the parameter `rolename` is required');
         const span = { name: `wfs /${name}`, kind: SpanKind.SERVER, parent: incomingTrace(request.headers) };
         const value = await inSpan(span, () => answer(service, viewer, params));

@@ -17,6 +17,7 @@ import { DefinitionCache } from './read/definition-cache.js';
 import { Lists } from './read/lists.js';
 import { Lookups } from './read/lookups.js';
 import { Reconciler } from './repair/reconciler.js';
+import { Batches } from './write/batches.js';
 import { Operations } from './write/operations.js';
 import { Sender } from './write/sender.js';
 import { Signals } from './write/signals.js';
@@ -37,6 +38,7 @@ export class Service {
   readonly starts: Starts;
   readonly signals: Signals;
   readonly operations: Operations;
+  readonly batches: Batches;
   readonly #reconciler: Reconciler;
   #closed = false;
 
@@ -55,6 +57,7 @@ export class Service {
     this.starts = new Starts(backends, this.catalog, this.lookups, this.monitor, sender);
     this.signals = new Signals(backends, this.lookups, sender);
     this.operations = new Operations(backends, this.catalog, this.lookups, sender);
+    this.batches = new Batches(this, log);
     this.#reconciler = new Reconciler(backends, this.monitor);
   }
 

@@ -20,12 +20,20 @@ export function decodeBucket(name: string): Bucket {
 
 export const STAMP_LENGTH = 13;
 
+function stampOf({ startedAt }: View): string {
+  return String(startedAt).padStart(STAMP_LENGTH, '0');
+}
+
+/** Where a view lies in its bucket. */
+export function placeOf(view: View): string {
+  return stampOf(view) + view.id;
+}
+
 /** What the `writeView` function of the scripts takes. `ending` is 0 while running, 1 for a mark and 2 for the true end. */
 export function encodeView(view: View, ending: number = view.status === 'RUNNING' ? 0 : 2): (string | number)[] {
   const type = parseId(view.id)?.type;
   const bucket = JSON.stringify([view.definition, type, view.state, view.status, view.incident ? 1 : 0]);
-  const stamp = String(view.startedAt).padStart(STAMP_LENGTH, '0');
-  return [view.id, view.generation, view.origin, view.revision, ending, bucket, stamp, JSON.stringify(view)];
+  return [view.id, view.generation, view.origin, view.revision, ending, bucket, stampOf(view), JSON.stringify(view)];
 }
 
 type Optional = string | null;

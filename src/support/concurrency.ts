@@ -37,3 +37,20 @@ export class Gate {
     }
   }
 }
+
+/** A gate for each key, kept only while it is in use. */
+export class Gates {
+  readonly #gates = new Map<string, Gate>();
+
+  constructor(private readonly width: number) {}
+
+  async pass<T>(key: string, task: () => Promise<T>): Promise<T> {
+    const gate = this.#gates.get(key) ?? new Gate(this.width);
+    this.#gates.set(key, gate);
+    try {
+      return await gate.pass(task);
+    } finally {
+      if (gate.isIdle && this.#gates.get(key) === gate) this.#gates.delete(key);
+    }
+  }
+}

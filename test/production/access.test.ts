@@ -155,6 +155,17 @@ describe.each(['headers', 'tokens'])('with %s', (mode) => {
   });
 });
 
+it.each(['headers', 'tokens'])('judges each command of a batch as its mutation, with %s', async (mode) => {
+  const rows = TABLE.filter(([name]) => ['start', 'signal', 'terminate', 'retry'].includes(name));
+  const commands = [];
+  for (const [name] of rows)
+    commands.push({ [name]: { id: await target(name), ...(name === 'signal' && { event: 'sign' }) } });
+  for (const [index, caller] of CALLERS.entries()) {
+    const results = await (await apiFor(mode, caller)).batch(commands);
+    expect(results.map(({ error }) => error?.code ?? 'shown')).toEqual(rows.map(([, , expected]) => expected[index]));
+  }
+});
+
 describe('what a caller may not see', () => {
   const stranger = () => served.api.as('other');
 

@@ -1,8 +1,7 @@
 import { createServer } from 'node:http';
 import { expect, it } from 'vitest';
-import { WebSocket } from 'ws';
 import { createGateway } from '../../src/index.js';
-import { Api } from '../support/api.js';
+import { Api, socketWith } from '../support/api.js';
 import { eventually } from '../support/eventually.js';
 import { codeOf, silent, siteWith } from '../support/fixtures.js';
 import { Process, ROOT } from '../support/process.js';
@@ -37,16 +36,11 @@ it("runs the Express example beside the app's own routes and actions, and the pr
   const [employee, manager] = [await session('employee'), await session('manager')];
   expect(await codeOf(new Api(`${url}/fse`).as('manager').types())).toBe('UNAUTHENTICATED');
 
-  class WithCookie extends WebSocket {
-    constructor(address, protocol) {
-      super(address, protocol, { headers: manager.headers });
-    }
-  }
   const query = 'subscription($after: String) { transitions(after: $after) { to } }';
   const feed = manager.subscribe(
     query,
     { after: await manager.cursor() },
-    manager.socket({ webSocketImpl: WithCookie }),
+    manager.socket({ webSocketImpl: socketWith(manager.headers) }),
   );
   await employee.start('expense.Expense.1');
   await employee.signal('expense.Expense.1', 'submit', { context: { amount: '12.50' } });

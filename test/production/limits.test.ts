@@ -1,9 +1,9 @@
 import { getIntrospectionQuery } from 'graphql';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { range } from '../support/api.js';
+import { many, range } from '../support/api.js';
 import { eventually } from '../support/eventually.js';
 import { codeOf, refusal, serving } from '../support/fixtures.js';
-import { Signal, Start, Transitions } from '../support/operations.js';
+import { Batch, Signal, Start, Transitions } from '../support/operations.js';
 
 const served = serving({
   'w.fse': 'workflow w state a { event e $p = $X-__proto__ $v = echo($X-v); event f $__proto__ = $X-v; }',
@@ -13,10 +13,6 @@ beforeAll(() => served.api.start('w.T.1'));
 const nested = (levels) =>
   `{ instance(id: "w.T.1") { state { ${'parent {'.repeat(levels - 3)} name ${'}'.repeat(levels)}`;
 const doubling = range(30).map((n) => `fragment f${n} on Query { ...f${n + 1} ...f${n + 1} }`);
-const many = (count, field) =>
-  range(count)
-    .map((n) => `a${n}: ${field}`)
-    .join(' ');
 
 describe.each(['http', 'socket'])('over %s', (transport) => {
   async function ask(query, variables) {
@@ -31,6 +27,25 @@ describe.each(['http', 'socket'])('over %s', (transport) => {
     ['a depth that would overflow the parser', nested(6000), {}, 'levels'],
     ['aliases', `{ ${many(3000, 'viewer { actor }')} }`, {}, 'cost'],
     ['fragments that double', `{ ...f0 } ${doubling.join(' ')} fragment f30 on Query { feedCursor }`, {}, 'cost'],
+    [
+      'introspection under aliases',
+      `{ __schema { types { fields { type { ofType { fields { ${many(3000, 'description')} } } } } } } }`,
+      {},
+      'cost',
+    ],
+    [
+      'one type under aliases',
+      `query($name: String!) { __type(name: $name) { fields { ${many(4000, 'description')} } } }`,
+      { name: 'WorkflowInstance' },
+      'cost',
+    ],
+    [
+      'a long alias in a long list',
+      `{ businessObjects(type: "T", keys: ${JSON.stringify(range(200).map(String))}) { ${'a'.repeat(500_000)}: id } }`,
+      {},
+      'MiB',
+    ],
+    ['commands', Batch, { commands: range(501).map(() => ({ signal: { id: 'w.T.1', event: 'f' } })) }, '500'],
     ['one field many times', `{ ${'feedCursor '.repeat(4000)} }`, {}, 'cost'],
     [
       'lists in lists',
@@ -64,9 +79,30 @@ describe.each(['http', 'socket'])('over %s', (transport) => {
 
   it('lets through what is at the limit, and introspection', async () => {
     expect(await ask(nested(15))).toEqual({ state: { parent: null } });
-    expect((await ask(getIntrospectionQuery())).queryType.name).toBe('Query');
+    const everything = {
+      specifiedByUrl: true,
+      directiveIsRepeatable: true,
+      schemaDescription: true,
+      inputValueDeprecation: true,
+      oneOf: true,
+    };
+    expect((await ask(getIntrospectionQuery(everything))).queryType.name).toBe('Query');
     expect((await ask(Start, { id: `w.T.${'é'.repeat(125)}x` })).instance.status).toBe('RUNNING');
   });
+});
+
+it('gives a query the same cost whatever workflows are hidden from its caller', async () => {
+  const costly = `{ ${many(200, 'workflowTypes { states { events { name } predecessors { source { events { name } } } } }')} instances(first: 500) { nodes { transitions(last: 500) { kind to } } } }`;
+  const before = await refusal(served.api.request(costly));
+  for (const n of range(3))
+    await served.define(
+      `workflow hidden${n} for hr ${range(9)
+        .map((s) => `state s${s} { event e goto s${(s + 1) % 9}; }`)
+        .join(' ')}`,
+    );
+  expect(before.message).toMatch(/cost of \d/);
+  expect(await refusal(served.api.request(costly))).toEqual(before);
+  expect(await refusal(served.api.as('hr').request(costly))).not.toEqual(before);
 });
 
 it('answers 413 to a large body that does not say its length, on a wfs route too', async () => {

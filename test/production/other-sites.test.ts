@@ -32,6 +32,11 @@ it.each([
     'POST',
     'id=w.T.1',
   ],
+  [
+    'a forwarded host where no proxy is trusted',
+    '/graphql?query={feedCursor}',
+    { origin: 'http://a.example', 'x-forwarded-host': 'a.example' },
+  ],
   ['a sandboxed form', '/terminate', { ...FORM, origin: 'null' }, 'POST', 'id=w.T.1'],
   ['an image', '/terminate?id=w.T.1', { 'sec-fetch-site': 'cross-site' }],
   ['an image with only a referrer', '/terminate?id=w.T.1', { referer: 'https://evil.example/page' }],

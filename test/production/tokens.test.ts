@@ -52,6 +52,10 @@ it.each([
   ['another issuer', () => sign({ iss: 'https://other.example' })],
   ['another audience', () => sign({ aud: 'other' })],
   ['an end in the past', () => sign({ exp: 1 })],
+  ['no audience, and another client', () => sign({ aud: undefined, client_id: 'other' })],
+  ['another audience, though the right client', () => sign({ aud: 'other', client_id: 'fse' })],
+  ['a start beyond the skew', () => sign({ nbf: Date.now() / 1000 + 90 })],
+  ['an end beyond the skew', () => sign({ exp: Date.now() / 1000 - 32 })],
   ['another key', async () => sign({}, 'RS256', (await generateKeyPair('RS256')).privateKey)],
   ['the public key as a shared secret', async () => sign({}, 'HS256', Buffer.from(await exportSPKI(keys.publicKey)))],
   ['no signature', () => new UnsecuredJWT(CLAIMS).encode()],
@@ -82,6 +86,8 @@ it.each([
   [['--host', '0.0.0.0'], {}, 'refusing to listen on 0.0.0.0'],
   [['--host', '0.0.0.0'], { FSE_TRUST_HEADERS: 'false' }, 'anyone who reaches it could claim any role'],
   [[], { FSE_JWT_SECRET: 'short' }, 'at least 32 bytes'],
+  [['--trust-proxy', '--trust-headers'], {}, 'goes with no other way'],
+  [['--oidc-issuer', 'id.example'], {}, 'no http(s) URL'],
   [['--jwt-issuer', 'x'], {}, 'need FSE_JWT_SECRET or --jwks-url'],
 ])('does not start with %j %j', async (flags, env, message) => {
   expect(await site.run(['gateway', ...flags], env)).toMatchObject({

@@ -50,6 +50,7 @@ export class Api {
 
   start = (id, more) => this.request(operations.Start, { id, ...more });
   signal = (id, event, more) => this.request(operations.Signal, { id, event, ...more });
+  batch = (commands) => this.request(operations.Batch, { commands });
   terminate = (id, reason) => this.request(operations.Terminate, { id, reason });
   retry = (id) => this.request(operations.Retry, { id });
   move = (id, state, reason) => this.request(operations.Move, { id, state, reason });
@@ -95,6 +96,15 @@ export class Api {
     };
     feed.stop = client.subscribe({ query: String(query), variables }, { next: feed.take, error, complete() {} });
     return feed;
+  }
+
+  /** A query or a mutation on a socket. */
+  async ask(query, variables, client = this.socket()) {
+    const { value } = await client
+      .iterate({ query: String(query), variables })
+      .next()
+      .catch((cause) => Promise.reject(Array.isArray(cause) ? failure(cause[0]) : cause));
+    return unwrap(value);
   }
 
   /** Subscribes from the feed's present position, so that nothing made after this resolves can be missed. */
@@ -145,6 +155,22 @@ export class Api {
 
 export function range(length, from = 0) {
   return Array.from({ length }, (_, index) => from + index);
+}
+
+/** A field under so many aliases. */
+export function many(count, field) {
+  return range(count)
+    .map((n) => `a${n}: ${field}`)
+    .join(' ');
+}
+
+/** A WebSocket class whose upgrade carries these headers, as a proxy or a browser's cookies would add them. */
+export function socketWith(headers) {
+  return class extends WebSocket {
+    constructor(address, protocol) {
+      super(address, protocol, { headers });
+    }
+  };
 }
 
 export function names(list) {

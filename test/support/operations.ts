@@ -20,8 +20,14 @@ export const Start = graphql(`
 export const Signal = graphql(`
   mutation Signal($id: ID!, $event: String!, $context: StringMap, $requestId: String, $expectedRevision: Int, $wait: Boolean) {
     signal(id: $id, event: $event, context: $context, requestId: $requestId, expectedRevision: $expectedRevision, wait: $wait) {
-      outcome message instance { ...InstanceFacts }
+      outcome message repeated instance { ...InstanceFacts }
     }
+  }
+`);
+
+export const Batch = graphql(`
+  mutation Batch($commands: [Command!]!) {
+    batch(commands: $commands) { id created outcome message repeated error { code message } instance { status revision state { name } } }
   }
 `);
 

@@ -71,6 +71,7 @@ export async function publishRemains(client: Client, store: Store, run: Run): Pr
 
   const ledger = new Ledger(carry, run.runId);
   for (const request of unseen) {
+    if (ledger.reusesId(request)) ledger.refuseReuse(request, at);
     if (ledger.outcomeOf(request.ticket)) continue;
     ledger.snapshot = { ...ledger.snapshot, waiting: [...ledger.snapshot.waiting, request] };
   }

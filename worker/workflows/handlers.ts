@@ -1,4 +1,4 @@
-import { ApplicationFailure, defineQuery, defineSignal, defineUpdate, setHandler } from '@temporalio/workflow';
+import { ApplicationFailure, defineQuery, defineSignal, defineUpdate, patched, setHandler } from '@temporalio/workflow';
 import type { Caller, EventRequest } from '../../src/machine/snapshot.js';
 import type { Ledger } from '../../src/protocol/ledger.js';
 import * as names from '../../src/protocol/names.js';
@@ -18,12 +18,15 @@ export function setHandlers(ledger: Ledger, wake: Wake): void {
       validator(command) {
         const refusal = ledger.refusalOf(command, Date.now());
         if (refusal) throw ApplicationFailure.nonRetryable(refusal.message, refusal.code);
+        const repeat = command.type === 'event' && command.takesRepeat && ledger.replyToRepeat(command);
+        if (repeat) throw ApplicationFailure.nonRetryable('a repeat', names.REPEAT_FAILURE, repeat);
       },
     },
   );
 
   const enqueue = (request: EventRequest): void => {
-    ledger.enqueue(request, Date.now());
+    if (ledger.reusesId(request) && patched('refuse-reused-id')) ledger.refuseReuse(request, Date.now());
+    else ledger.enqueue(request, Date.now());
     wake('other');
   };
   setHandler(defineSignal<[EventRequest]>(names.EVENT_SIGNAL), enqueue);
@@ -31,7 +34,7 @@ export function setHandlers(ledger: Ledger, wake: Wake): void {
 
   setHandler(defineQuery<StateAnswer, [StateQuestion?]>(names.STATE_QUERY), (question) => ({
     view: ledger.view,
-    outcome: ledger.outcomeOf(question?.ticket),
+    outcome: ledger.outcomeOf(question?.ticket, question?.sender),
   }));
 
   const wfsState = (caller: Caller): WfsInstance => {

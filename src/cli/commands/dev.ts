@@ -69,7 +69,10 @@ export function dev(flags: DevFlags): Promise<void> {
     // Our own code loads while the servers start.
     const [{ connectServers }, { accessOptions, runGateway, USUAL_PORT }, { runWorker, workerSettings }] =
       await Promise.all([import('../connections.js'), import('../run-gateway.js'), import('../run-worker.js')]);
-    const access = { ...accessOptions(flags), defaultRoles: flags.trustHeaders ? undefined : ('all' as const) };
+    const access = {
+      ...accessOptions(flags, life.log),
+      defaultRoles: flags.trustHeaders ? undefined : ('all' as const),
+    };
     const actions = flags.actions ?? actionsBeside(flags.workflows);
     const settings = { ...(await workerSettings({ ...flags, actions, workflows: [] }, life.log)), files };
     const port = flags.port === 0 ? 0 : await choosePort('the API', flags.port, USUAL_PORT);

@@ -5,7 +5,7 @@ import { accessOptions, runGateway } from '../run-gateway.js';
 
 export function gateway(flags: GatewayFlags & ServerFlags): Promise<void> {
   return live(flags, async (life) => {
-    const access = accessOptions(flags);
+    const access = accessOptions(flags, life.log);
     const url = await runGateway(life, flags, access, await connectServers(life, flags));
     life.log.info({}, `ready at ${url}/graphql`);
     await life.forever();

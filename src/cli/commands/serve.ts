@@ -6,7 +6,7 @@ import { runWorker, workerSettings } from '../run-worker.js';
 
 export function serve(flags: GatewayFlags & WorkerFlags & ServerFlags): Promise<void> {
   return live(flags, async (life) => {
-    const access = accessOptions(flags);
+    const access = accessOptions(flags, life.log);
     const settings = await workerSettings(flags, life.log);
     const servers = await connectServers(life, flags);
     const worker = await runWorker(life, settings, servers);

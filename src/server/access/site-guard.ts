@@ -30,7 +30,11 @@ export class SiteGuard {
   readonly #origins: Set<string>;
   readonly #hosts: Set<string>;
 
-  constructor(corsOrigins: readonly string[], allowedHosts: readonly string[]) {
+  constructor(
+    corsOrigins: readonly string[],
+    allowedHosts: readonly string[],
+    private readonly behindProxy: boolean,
+  ) {
     this.#origins = new Set(corsOrigins.map(readOrigin));
     const frontends = [...this.#origins].filter((origin) => origin !== '*').map((origin) => new URL(origin).host);
     this.#hosts = new Set([...allowedHosts, ...frontends].map(hostnameOf));
@@ -51,7 +55,7 @@ export class SiteGuard {
     const source = header(request, 'origin') ?? header(request, 'referer');
     if (source !== undefined) {
       const url = URL.canParse(source) ? new URL(source) : undefined;
-      if (url && (this.#admits(url.origin) || (site === undefined && url.host === header(request, 'host')))) return;
+      if (url && (this.#admits(url.origin) || (site === undefined && this.#isOwn(url, request)))) return;
     } else if (site === undefined) {
       // Over plain HTTP beyond loopback, browsers send no fetch metadata, and a page can switch off the referrer.
       const browser = header(request, 'user-agent')?.startsWith('Mozilla/') && header(request, 'accept-language');
@@ -76,6 +80,16 @@ export class SiteGuard {
     };
     response.writeHead(admitted ? 204 : 403, admitted ? grants : {}).end();
     return true;
+  }
+
+  /** No page can set `X-Forwarded-Host` on a form, an image or a socket, and a script needs a preflight for it. */
+  #isOwn(source: URL, request: IncomingMessage): boolean {
+    const forwarded = this.behindProxy ? header(request, 'x-forwarded-host')?.split(',')[0]?.trim() : undefined;
+    return [header(request, 'host'), forwarded].some((host) => {
+      // As a URL, it loses a default port and capitals just as the source did.
+      const own = `${source.protocol}//${host}`;
+      return host && URL.canParse(own) && new URL(own).host === source.host;
+    });
   }
 
   #admits(origin: string): boolean {

@@ -1,16 +1,27 @@
-import { createRemoteJWKSet, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from 'jose';
-import { FseError } from '../../protocol/errors.js';
+import { errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from 'jose';
+import { FseError, messageOf } from '../../protocol/errors.js';
+import type { Logger } from '../../protocol/log.js';
 import type { Identity } from '../../service/access.js';
+import { actorIn, claimNames, isFor, rolesIn } from './claims.js';
+import { PublishedKeys } from './published-keys.js';
 
 export interface TokenOptions {
   /** A shared secret of at least 32 bytes, for HS256, HS384 and HS512. */
   secret?: string | undefined;
   /** The address of the identity provider's public keys, for RSA, ECDSA and EdDSA. */
   jwksUrl?: string | undefined;
+  /** An OpenID Connect issuer, from which both the keys and `issuer` follow. */
+  oidcIssuer?: string | undefined;
   issuer?: string | undefined;
   audience?: string | undefined;
   /** A dotted path to the roles, as in `realm_access.roles`. The default is `roles`. */
   rolesClaim?: string | undefined;
+  /** The same for the caller's name. The default is `sub`. */
+  actorClaim?: string | undefined;
+  /** How far the provider's clock may differ from ours, in milliseconds. The default is 30 s. */
+  clockSkew?: number | undefined;
+  /** How long the last good keys serve while the provider gives none, in milliseconds. The default is a day. */
+  keyGrace?: number | undefined;
 }
 
 const MIN_SECRET_BYTES = 32;
@@ -29,62 +40,82 @@ const ASYMMETRIC = [
   'Ed25519',
 ];
 
-/** The kind of key fixes the algorithms. Whatever a token's header asks for cannot widen them. */
-function keysFor({ secret, jwksUrl }: TokenOptions): { key: JWTVerifyGetKey; algorithms: string[] } {
-  if (secret !== undefined && jwksUrl !== undefined)
-    throw new Error('give either a token secret or a JWKS address, not both');
-  if (jwksUrl !== undefined) {
-    if (!/^https?:\/\//.test(jwksUrl) || !URL.canParse(jwksUrl)) throw new Error('the JWKS address is no http(s) URL');
-    return { key: createRemoteJWKSet(new URL(jwksUrl), { cooldownDuration: 5000 }), algorithms: ASYMMETRIC };
+const CLOCK_SKEW_MS = 30_000;
+const KEY_GRACE_MS = 86_400_000;
+
+function webAddress(what: string, url: string): string {
+  if (/^https?:\/\//.test(url) && URL.canParse(url)) return url;
+  throw new Error(`${what} is no http(s) URL`);
+}
+
+function keysFor(options: TokenOptions, log: Logger): PublishedKeys | Uint8Array {
+  const { secret, jwksUrl, oidcIssuer, issuer, keyGrace = KEY_GRACE_MS } = options;
+  if ([secret, jwksUrl, oidcIssuer].filter((each) => each !== undefined).length > 1) {
+    throw new Error('give only one of a token secret, a JWKS address and an OIDC issuer');
+  }
+  if (jwksUrl !== undefined)
+    return new PublishedKeys({ jwksUrl: webAddress('the JWKS address', jwksUrl) }, keyGrace, log);
+  if (oidcIssuer !== undefined) {
+    if (issuer !== undefined) throw new Error('--oidc-issuer sets the issuer itself, so leave out --jwt-issuer');
+    return new PublishedKeys({ oidcIssuer: webAddress('the OIDC issuer', oidcIssuer) }, keyGrace, log);
   }
   const bytes = new TextEncoder().encode(secret);
   if (bytes.length < MIN_SECRET_BYTES) throw new Error(`the token secret needs at least ${MIN_SECRET_BYTES} bytes`);
-  return { key: () => bytes, algorithms: SYMMETRIC };
+  return bytes;
 }
 
-/** A key may hold dots itself, as in `https://example.com/roles`, so the longest key that exists wins. */
-function claimAt(value: unknown, path: string): unknown {
-  if (typeof value !== 'object' || value === null) return undefined;
-  const entries = new Map(Object.entries(value));
-  for (let end = path.length; end > 0; end = path.lastIndexOf('.', end - 1)) {
-    const key = path.slice(0, end);
-    if (entries.has(key))
-      return end === path.length ? entries.get(key) : claimAt(entries.get(key), path.slice(end + 1));
+function notValid(reason: string): FseError {
+  return new FseError('UNAUTHENTICATED', `the token is not valid: ${reason}`);
+}
+
+/** Checks bearer tokens, and reads who they name. */
+export class Tokens {
+  /** Undefined for a shared secret. */
+  readonly published: PublishedKeys | undefined;
+  readonly #key: JWTVerifyGetKey;
+  readonly #skew: number;
+  readonly #reported = new Set<string>();
+
+  constructor(
+    private readonly options: TokenOptions,
+    private readonly log: Logger,
+  ) {
+    const keys = keysFor(options, log);
+    this.published = keys instanceof PublishedKeys ? keys : undefined;
+    this.#key = keys instanceof PublishedKeys ? keys.find : () => keys;
+    this.#skew = options.clockSkew ?? CLOCK_SKEW_MS;
   }
-  return undefined;
-}
 
-function identityOf(payload: JWTPayload, rolesClaim: string): Identity {
-  const claim = claimAt(payload, rolesClaim);
-  const listed: unknown[] = Array.isArray(claim) ? claim : typeof claim === 'string' ? claim.split(/[\s,]+/) : [];
-  return {
-    actor: typeof payload.sub === 'string' ? payload.sub : undefined,
-    roles: listed.filter((role) => typeof role === 'string').filter(Boolean),
-    expiresAt: payload.exp === undefined ? undefined : payload.exp * 1000,
-  };
-}
-
-function isOutage(error: unknown): boolean {
-  if (!(error instanceof errors.JOSEError)) return true;
-  return (
-    error instanceof errors.JWKSTimeout || error instanceof errors.JWKSInvalid || error.code === 'ERR_JOSE_GENERIC'
-  );
-}
-
-export function tokenVerifier(options: TokenOptions): (authorization: string | undefined) => Promise<Identity> {
-  const { key, algorithms } = keysFor(options);
-  const { issuer, audience, rolesClaim = 'roles' } = options;
-  return async (authorization) => {
+  async verify(authorization: string | undefined): Promise<Identity> {
     const token = /^bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
     if (!token) throw new FseError('UNAUTHENTICATED', 'send a token as `authorization: Bearer TOKEN`');
+    const payload = await this.#payloadOf(token);
+    const { audience, issuer = this.published?.issuer, actorClaim = 'sub', rolesClaim = 'roles' } = this.options;
+    if (issuer && payload.iss !== issuer) throw notValid('its `iss` is another issuer');
+    if (audience && !isFor(payload, audience)) throw notValid('its `aud` is another audience');
+
+    const [actor, roles] = [actorIn(payload, actorClaim), rolesIn(payload, rolesClaim)];
+    if (actor === undefined) this.#reportOnce(payload, `no actor in \`${actorClaim}\`; see --jwt-actor-claim`);
+    if (roles.length === 0) this.#reportOnce(payload, `no roles in \`${rolesClaim}\`; see --jwt-roles-claim`);
+    // A socket ends at `exp`, so that its client fetches a fresh token. One that comes back with the old gets the skew.
+    const end = payload.exp === undefined ? undefined : payload.exp * 1000;
+    return { actor, roles, expiresAt: end !== undefined && end <= Date.now() ? end + this.#skew : end };
+  }
+
+  async #payloadOf(token: string): Promise<JWTPayload> {
+    // The kind of key fixes the algorithms. Whatever a token's header asks for cannot widen them.
+    const algorithms = this.published ? ASYMMETRIC : SYMMETRIC;
     try {
-      return identityOf((await jwtVerify(token, key, { algorithms, issuer, audience })).payload, rolesClaim);
-    } catch (cause) {
-      if (isOutage(cause))
-        throw new FseError('UNAVAILABLE', "the identity provider's keys could not be fetched", { cause });
-      const reason =
-        cause instanceof errors.JWTExpired ? 'it has expired' : cause instanceof Error ? cause.message : '';
-      throw new FseError('UNAUTHENTICATED', `the token is not valid: ${reason}`);
+      return (await jwtVerify(token, this.#key, { algorithms, clockTolerance: this.#skew / 1000 })).payload;
+    } catch (error) {
+      if (error instanceof FseError) throw error;
+      throw notValid(error instanceof errors.JWTExpired ? 'it has expired' : messageOf(error));
     }
-  };
+  }
+
+  #reportOnce(payload: JWTPayload, lack: string): void {
+    if (this.#reported.has(lack)) return;
+    this.#reported.add(lack);
+    this.log.warn({ claims: claimNames(payload) }, `a valid token has ${lack}`);
+  }
 }

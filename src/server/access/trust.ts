@@ -17,20 +17,18 @@ export function parameter(params: ConnectionParams | undefined, name: string): s
   return typeof value === 'string' || Array.isArray(value) ? String(value) : undefined;
 }
 
-/**
- * What a caller says of itself, each part undefined where it says nothing. A proxy can set headers but cannot see
- * a socket's parameters, so once either header is there the parameters count for nothing.
- */
-export function claimedIdentity(request: IncomingMessage, params?: ConnectionParams): Partial<Identity> {
-  const fromHeaders = [headerText(request, 'x-fse-roles'), headerText(request, 'x-fse-actor')];
-  const [roles, actor] = fromHeaders.some((value) => value !== undefined)
-    ? fromHeaders
-    : [parameter(params, 'x-fse-roles'), parameter(params, 'x-fse-actor')];
-  return {
-    actor,
-    roles: roles
-      ?.split(',')
-      .map((role) => role.trim())
-      .filter(Boolean),
-  };
+function identityFrom(read: (name: string) => string | undefined): Partial<Identity> {
+  const roles = read('x-fse-roles')?.split(',');
+  return { actor: read('x-fse-actor'), roles: roles?.map((role) => role.trim()).filter(Boolean) };
+}
+
+/** Undefined where neither header is there. One alone says that the other is empty, since nginx drops such a header. */
+export function identityInHeaders(request: IncomingMessage): Partial<Identity> | undefined {
+  const identity = identityFrom((name) => headerText(request, name));
+  return identity.actor === undefined && identity.roles === undefined ? undefined : identity;
+}
+
+/** A proxy cannot see a socket's parameters, so these are always the caller's own word. */
+export function identityInParams(params: ConnectionParams | undefined): Partial<Identity> {
+  return identityFrom((name) => parameter(params, name));
 }

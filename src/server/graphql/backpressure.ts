@@ -1,23 +1,30 @@
+import type { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 
 const HIGH_WATER_BYTES = 256 * 1024;
-const STALL_MS = 30_000;
+/** Node renews a socket's time-out where a write has got further, so a stall is noticed within twice this. */
+const STALL_MS = 7500;
 
 const waits = new WeakMap<Writable, Promise<void>>();
 
-/** Resolves once little is left unsent. A client that takes nothing for 30 s is cut off. */
-export function drained(stream: Writable): Promise<void> {
-  if (stream.destroyed || stream.writableLength < HIGH_WATER_BYTES) return Promise.resolve();
+/**
+ * Undefined while little is left unsent, and otherwise what to wait for. How much waits says nothing of the reader,
+ * who is cut off only for taking nothing at all.
+ */
+export function congestionOf(stream: Writable, socket: Socket): Promise<void> | undefined {
+  if (stream.destroyed || stream.writableLength < HIGH_WATER_BYTES) return undefined;
   const wait =
     waits.get(stream) ??
     new Promise<void>((resolve) => {
-      const timer = setTimeout(() => stream.destroy(), STALL_MS);
+      const usual = socket.timeout ?? 0;
+      const cutOff = (): void => void stream.destroy();
       const done = (): void => {
-        clearTimeout(timer);
+        socket.off('timeout', cutOff).setTimeout(usual);
         stream.off('drain', done).off('close', done);
         waits.delete(stream);
         resolve();
       };
+      socket.setTimeout(STALL_MS, cutOff);
       stream.on('drain', done).on('close', done);
     });
   waits.set(stream, wait);

@@ -1,9 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import type { GraphQLError } from 'graphql';
 import { FseError } from '../../protocol/errors.js';
-import { LIMITS } from '../../protocol/limits.js';
-import { onExpiry, type Visitor } from '../access/doorman.js';
-import { drained } from './backpressure.js';
+import { onExpiry, type Visitor } from '../access/authenticator.js';
+import { congestionOf } from './backpressure.js';
 import type { Executor } from './executor.js';
 import type { Subscription } from './subscription.js';
 
@@ -49,9 +48,8 @@ export class EventStreams {
 
     const send = (result: Buffer, cursor: string | undefined): void => {
       response.write(`event: next\n${cursor ? `id: ${cursor}\n` : ''}data: ${result}\n\n`);
-      if (response.writableLength > LIMITS.unsentBytes) response.destroy();
     };
-    subscription.pump({ send, drained: () => drained(response) }).catch(end);
+    subscription.pump({ send, congestion: () => congestionOf(response, response.req.socket) }).catch(end);
     this.#beat(response, subscription);
   }
 
@@ -70,6 +68,7 @@ export class EventStreams {
   }
 
   #beat(response: ServerResponse, subscription: Subscription): void {
+    if (response.writableNeedDrain) return;
     const cursor = subscription.takeCheckpoint();
     // The id rides with a comment, since some parsers take a block that has only an id for an empty event.
     response.write(cursor ? `:\nid: ${cursor}\n\n` : ':\n\n');

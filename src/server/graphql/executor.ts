@@ -2,20 +2,32 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { createSourceEventStream, type ExecutionResult, type GraphQLError } from 'graphql';
 import { type AccessMode, Context } from '../../../schema/context.js';
 import { getSchema } from '../../../schema/index.js';
+import { LIMITS } from '../../protocol/limits.js';
 import { type Viewer, visibilityOf } from '../../service/access.js';
 import { Stream } from '../../service/live/stream.js';
 import type { Service } from '../../service/service.js';
 import { incomingTrace, inSpan, SpanKind } from '../../telemetry/spans.js';
 import type { Metrics } from '../metrics.js';
-import { Documents, type Prepared, type Variables } from './documents.js';
+import { Allowance } from './allowance.js';
+import { Documents } from './documents.js';
 import { publicError } from './errors.js';
 import { listSizesOf } from './list-sizes.js';
+import type { Prepared, Variables } from './prepared.js';
 import { Subscription } from './subscription.js';
 
 export interface Params {
   query: string;
   operationName?: string | null | undefined;
   variables?: Variables | null | undefined;
+}
+
+/** In an outage, each item of a long list may have its own. */
+const MAX_ERRORS = 100;
+
+/** Who asks, and what is left to their request. */
+export interface Asker {
+  viewer: Viewer;
+  allowance: Allowance;
 }
 
 /** The one way from a GraphQL request to its result, for HTTP, SSE and sockets. */
@@ -31,11 +43,11 @@ export class Executor {
   }
 
   /** Errors mean that nothing ran. */
-  prepare({ query, operationName, variables }: Params): Prepared | GraphQLError[] {
+  prepare({ query, operationName, variables }: Params, { viewer, allowance }: Asker): Prepared | GraphQLError[] {
     const prepared = this.#documents.prepare(query, operationName);
     if (Array.isArray(prepared)) return prepared;
     try {
-      prepared.checkCost(variables ?? {}, listSizesOf(this.service.catalog));
+      allowance.spend(prepared.cost(variables ?? {}, listSizesOf(this.service.catalog, viewer)));
       return prepared;
     } catch (error) {
       return [this.publicError(error)];
@@ -45,16 +57,20 @@ export class Executor {
   async execute(
     prepared: Prepared,
     variables: Variables,
-    viewer: Viewer,
+    { viewer, allowance }: Asker,
     headers: IncomingHttpHeaders,
   ): Promise<ExecutionResult> {
     const { type, field, operationName } = prepared;
     const finish = this.metrics.startOperation(type, field);
     const attributes = () => ({ 'graphql.operation.type': type, 'graphql.operation.name': operationName });
     const span = { name: `${type} ${field}`, kind: SpanKind.SERVER, parent: incomingTrace(headers), attributes };
-    const result = this.#masked(
-      await inSpan(span, async () => prepared.run(undefined, new Context(this.service, viewer, this.mode), variables)),
-    );
+    const run = async () => prepared.run(undefined, new Context(this.service, viewer, this.mode), variables);
+    let result = this.#masked(await inSpan(span, run));
+    try {
+      allowance.carry(result, type === 'mutation' ? 'the mutation has run, but its result' : 'the result');
+    } catch (error) {
+      result = { data: null, errors: [this.publicError(error)] };
+    }
     finish(String(result.errors?.[0]?.extensions.code ?? 'OK'));
     return result;
   }
@@ -82,7 +98,11 @@ export class Executor {
     }
     if (!(source instanceof Stream)) throw new Error(`\`${field}\` gave no stream`);
     finish('OK');
-    const serialize = (result: ExecutionResult): Buffer => Buffer.from(JSON.stringify(this.#masked(result)));
+    const serialize = (raw: ExecutionResult): Buffer => {
+      const result = this.#masked(raw);
+      new Allowance(LIMITS.messageBytes).carry(result, 'a result');
+      return Buffer.from(JSON.stringify(result));
+    };
     const render = (event: object): Buffer | Promise<Buffer> => {
       const result = prepared.run(event, new Context(this.service, viewer, this.mode), variables);
       return result instanceof Promise ? result.then(serialize) : serialize(result);
@@ -98,6 +118,7 @@ export class Executor {
   }
 
   #masked(result: ExecutionResult): ExecutionResult {
-    return result.errors ? { ...result, errors: result.errors.map((error) => this.publicError(error)) } : result;
+    if (!result.errors) return result;
+    return { errors: result.errors.slice(0, MAX_ERRORS).map((error) => this.publicError(error)), data: result.data };
   }
 }

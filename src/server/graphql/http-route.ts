@@ -3,15 +3,22 @@ import { type ExecutionResult, GraphQLError } from 'graphql';
 import { createYoga, type GraphQLParams, type Plugin } from 'graphql-yoga';
 import { getSchema } from '../../../schema/index.js';
 import { FseError } from '../../protocol/errors.js';
-import type { Doorman, Visitor } from '../access/doorman.js';
+import { LIMITS } from '../../protocol/limits.js';
+import { overLimit } from '../../service/input.js';
+import type { Authenticator, Visitor } from '../access/authenticator.js';
 import { HTTP_STATUS, header, type Route, readBody, send, sendJson } from '../http.js';
+import { Allowance } from './allowance.js';
 import type { EventStreams } from './event-streams.js';
 import type { Executor } from './executor.js';
+import { PersistedQueries } from './persisted-queries.js';
 
 interface Exchange {
   incoming: IncomingMessage;
   outgoing: ServerResponse;
   visitor: Visitor;
+  allowance: Allowance;
+  /** The request holds a list of operations. */
+  batched?: boolean;
 }
 
 /** Yoga would make each error anew before it writes it, and lose its location. */
@@ -29,23 +36,29 @@ function rejected(errors: readonly GraphQLError[], http: object = { spec: true, 
 }
 
 /** GraphQL over HTTP and SSE. Yoga reads the request and negotiates the answer; the executor runs it. */
-export function graphqlRoute(executor: Executor, doorman: Doorman, streams: EventStreams): Route {
-  const handle = async (params: GraphQLParams, { incoming, outgoing, visitor }: Exchange): Promise<ExecutionResult> => {
-    const { query = '', operationName } = params;
+export function graphqlRoute(executor: Executor, authenticator: Authenticator, streams: EventStreams): Route {
+  const persisted = new PersistedQueries();
+  const handle = async (params: GraphQLParams, exchange: Exchange): Promise<ExecutionResult> => {
+    const { incoming, outgoing, visitor, allowance } = exchange;
+    const { operationName } = params;
+    const query = persisted.queryOf(params);
+    if (typeof query !== 'string') return rejected([executor.publicError(query)], { status: 200 });
     if (typeof (operationName ?? '') !== 'string') {
       return rejected([executor.publicError(new GraphQLError('`operationName` must be a string'))], { status: 400 });
     }
     const variables = params.variables ?? {};
-    const prepared = executor.prepare({ query, operationName, variables });
+    const asker = { viewer: visitor.viewer, allowance };
+    const prepared = executor.prepare({ query, operationName, variables }, asker);
     if (Array.isArray(prepared)) return rejected(prepared);
     if (prepared.type === 'mutation' && incoming.method !== 'POST') {
       const error = executor.publicError(new GraphQLError('a mutation needs a POST request'));
       return rejected([error], { status: 405, headers: { Allow: 'POST' } });
     }
     if (prepared.type !== 'subscription') {
-      const result = await executor.execute(prepared, variables, visitor.viewer, incoming.headers);
+      const result = await executor.execute(prepared, variables, asker, incoming.headers);
       return result.data === undefined ? rejected(result.errors ?? []) : verbatim(result);
     }
+    if (exchange.batched) return rejected([executor.publicError(new GraphQLError('a subscription cannot be batched'))]);
     if (!/text\/event-stream|(\*|text)\/\*/.test(header(incoming, 'accept') ?? '*/*')) {
       const error = new GraphQLError('a subscription needs `accept: text/event-stream`, or a WebSocket');
       return rejected([executor.publicError(error)], { status: 406 });
@@ -58,7 +71,21 @@ export function graphqlRoute(executor: Executor, doorman: Doorman, streams: Even
   };
 
   const plugin: Plugin<object, Exchange> = {
-    onParams: ({ setParamsHandler }) => setParamsHandler(({ params, context }) => handle(params, context)),
+    onRequestParse: ({ serverContext }) => ({
+      onRequestParseDone({ requestParserResult: operations }) {
+        if (!Array.isArray(operations)) return;
+        serverContext.batched = true;
+        if (operations.length <= LIMITS.batchedRequests) return;
+        const error = executor.publicError(overLimit('the number of batched operations', `${LIMITS.batchedRequests}`));
+        error.extensions.http = { status: HTTP_STATUS.LIMIT_EXCEEDED };
+        throw error;
+      },
+    }),
+    onParams({ params, setParams, setParamsHandler }) {
+      // Yoga refuses a request with no `query`.
+      if (params?.extensions?.persistedQuery) setParams({ ...params, query: params.query ?? '' });
+      setParamsHandler((checked) => handle(checked.params, checked.context));
+    },
     onResultProcess({ serverContext, setResultProcessor }) {
       if (serverContext.outgoing.headersSent) setResultProcessor((_, { Response }) => new Response(), '*/*');
     },
@@ -66,6 +93,7 @@ export function graphqlRoute(executor: Executor, doorman: Doorman, streams: Even
   const yoga = createYoga<Exchange>({
     schema: getSchema(),
     plugins: [plugin],
+    batching: { limit: LIMITS.batchedRequests },
     cors: false,
     graphiql: false,
     landingPage: false,
@@ -77,7 +105,7 @@ export function graphqlRoute(executor: Executor, doorman: Doorman, streams: Even
 
   return async (incoming, outgoing, url) => {
     try {
-      const visitor = await doorman.admit(incoming);
+      const visitor = await authenticator.admit(incoming);
       const { method = 'GET' } = incoming;
       const body = method === 'POST' ? await readBody(incoming) : undefined;
       const headers = {
@@ -89,7 +117,12 @@ export function graphqlRoute(executor: Executor, doorman: Doorman, streams: Even
         headers,
         body: body?.toString(),
       });
-      const response = await yoga.handleRequest(request, { incoming, outgoing, visitor });
+      const response = await yoga.handleRequest(request, {
+        incoming,
+        outgoing,
+        visitor,
+        allowance: new Allowance(LIMITS.answerBytes),
+      });
       if (!outgoing.headersSent)
         send(outgoing, response.status, Object.fromEntries(response.headers), await response.text());
     } catch (error) {

@@ -1,4 +1,6 @@
+import { LRUCache } from 'lru-cache';
 import { outlineOf } from '../../language/outline.js';
+import { type Viewer, visibilityOf } from '../../service/access.js';
 import { type Catalog, type Offer, optionsOf } from '../../service/read/catalog.js';
 import type { ListSizes } from './cost.js';
 
@@ -10,20 +12,24 @@ function summarize(lengths: number[]): { usual: number; most: number } {
   return { usual: Math.max(FLOOR, mean), most: lengths.reduce((most, length) => Math.max(most, length), 2 * FLOOR) };
 }
 
-const measured = new WeakMap<readonly Offer[], ListSizes>();
+const measured = new WeakMap<readonly Offer[], LRUCache<string, ListSizes>>();
 
-export function listSizesOf(catalog: Catalog): ListSizes {
-  const { latest } = catalog;
-  const known = measured.get(latest);
+/** Only what the viewer may see counts, or a cost would tell of the rest. */
+export function listSizesOf(catalog: Catalog, viewer: Viewer): ListSizes {
+  const byVisibility = measured.get(catalog.latest) ?? new LRUCache({ max: 1000 });
+  measured.set(catalog.latest, byVisibility);
+  const visibility = visibilityOf(viewer);
+  const known = byVisibility.get(visibility);
   if (known) return known;
+  const latest = catalog.visible(viewer, undefined, undefined);
   const types = new Set(['', ...latest.flatMap(({ definition }) => optionsOf(definition).get('bo') ?? [])]);
   const outlines = latest.map(({ definition }) => [...outlineOf(definition).values()]);
   const sizes = {
     workflowTypes: summarize([latest.length]),
-    workflows: summarize([...types].map((type) => catalog.forType(type).length).filter(Boolean)),
+    workflows: summarize([...types].map((type) => catalog.visible(viewer, type, undefined).length).filter(Boolean)),
     states: summarize(outlines.map((nodes) => nodes.length)),
     events: summarize(outlines.flat().map((node) => node.events.size)),
   };
-  measured.set(latest, sizes);
+  byVisibility.set(visibility, sizes);
   return sizes;
 }

@@ -1,15 +1,24 @@
-import { type DocumentNode, type FragmentDefinitionNode, Kind, type SelectionSetNode } from 'graphql';
+import { type DocumentNode, type FieldNode, type FragmentDefinitionNode, Kind, type SelectionSetNode } from 'graphql';
 import { LIMITS } from '../../protocol/limits.js';
 import { overLimit } from '../../service/input.js';
 
 /** Validation compares fields of one name in pairs. */
 const MAX_PAIRS = 100_000;
-/** Introspection has its own rule in validation, and the standard query is deeper than ours may be. */
+/** The standard introspection query is deeper than ours may be. */
 const MAX_INTROSPECTION_DEPTH = 40;
 
 export function fragmentsOf(document: DocumentNode): Map<string, FragmentDefinitionNode> {
   const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
   return new Map(fragments.map((fragment) => [fragment.name.value, fragment]));
+}
+
+/** A valid selection's fields, with its fragments written out. */
+export function fieldsIn(set: SelectionSetNode, fragments: ReadonlyMap<string, FragmentDefinitionNode>): FieldNode[] {
+  return set.selections.flatMap((selection) => {
+    if (selection.kind === Kind.FIELD) return [selection];
+    const fragment = selection.kind === Kind.INLINE_FRAGMENT ? selection : fragments.get(selection.name.value);
+    return fragment ? fieldsIn(fragment.selectionSet, fragments) : [];
+  });
 }
 
 /** Bounds a document, with its fragments written out, before validation spends any time on it. */

@@ -2,19 +2,19 @@ import { type ExecutionArgs, type ExecutionResult, GraphQLError } from 'graphql'
 import { CloseCode, makeServer, type Server, type SubscribePayload } from 'graphql-ws';
 import { FseError } from '../../protocol/errors.js';
 import { LIMITS } from '../../protocol/limits.js';
-import type { Viewer } from '../../service/access.js';
 import { overLimit } from '../../service/input.js';
-import { type Doorman, onExpiry } from '../access/doorman.js';
+import { type Authenticator, onExpiry } from '../access/authenticator.js';
 import type { InFlight } from '../in-flight.js';
-import type { Prepared } from './documents.js';
-import type { Executor } from './executor.js';
+import { Allowance } from './allowance.js';
+import type { Asker, Executor } from './executor.js';
+import type { Prepared } from './prepared.js';
 import { type SocketSession, TRY_AGAIN_LATER } from './socket-session.js';
 
 /** One `subscribe` message. graphql-ws hands it from `onSubscribe` to `execute` or `subscribe` as the context. */
 class Operation {
   constructor(
     readonly session: SocketSession,
-    readonly viewer: Viewer,
+    readonly asker: Asker,
     readonly id: string,
     readonly payload: SubscribePayload,
     readonly prepared: Prepared,
@@ -45,13 +45,13 @@ function trackingOf({ extensions }: SubscribePayload): { name?: string; after?: 
  */
 function lifetime(
   executor: Executor,
-  { session, viewer, id, payload, prepared }: Operation,
+  { session, asker, id, payload, prepared }: Operation,
 ): AsyncGenerator<ExecutionResult> {
   let close: (() => void) | undefined;
   let ended = false;
   const run = async (): Promise<void> => {
     const { name, after } = trackingOf(payload);
-    const subscription = await executor.subscribe(prepared, payload.variables ?? {}, viewer, after);
+    const subscription = await executor.subscribe(prepared, payload.variables ?? {}, asker.viewer, after);
     if (Array.isArray(subscription)) throw new Refusal(subscription);
     close = () => subscription.close();
     if (ended) close();
@@ -72,11 +72,15 @@ function lifetime(
   return source;
 }
 
-export function socketProtocol(executor: Executor, doorman: Doorman, inFlight: InFlight): Server<SocketSession> {
+export function socketProtocol(
+  executor: Executor,
+  authenticator: Authenticator,
+  inFlight: InFlight,
+): Server<SocketSession> {
   return makeServer<Record<string, unknown>, SocketSession>({
     async onConnect({ extra: session, connectionParams }) {
       try {
-        session.visitor = await doorman.admit(session.request, connectionParams ?? {});
+        session.visitor = await authenticator.admit(session.request, connectionParams ?? {});
       } catch (error) {
         const { message } = executor.publicError(error);
         const refusedForGood = error instanceof FseError && error.code !== 'UNAVAILABLE';
@@ -84,7 +88,7 @@ export function socketProtocol(executor: Executor, doorman: Doorman, inFlight: I
         return false;
       }
       // On this code a stock client connects again, and asks its `connectionParams` for a fresh token.
-      const cancel = onExpiry(session.visitor, () => session.close(CloseCode.Forbidden, 'the token has expired'));
+      const cancel = onExpiry(session.visitor, () => session.retire(CloseCode.Forbidden, 'the token has expired'));
       if (session.socket.readyState === session.socket.OPEN) session.socket.once('close', cancel);
       else cancel();
       return true;
@@ -95,20 +99,23 @@ export function socketProtocol(executor: Executor, doorman: Doorman, inFlight: I
       if (session.operations >= LIMITS.subscriptionsPerSocket) {
         return [executor.publicError(overLimit('the number of subscriptions on this socket', '200'))];
       }
-      const prepared = executor.prepare(payload);
+      const asker = { viewer: session.visitor.viewer, allowance: new Allowance(LIMITS.messageBytes) };
+      const prepared = executor.prepare(payload, asker);
       if (Array.isArray(prepared)) return prepared;
       // A subscription ends with the socket in a moment, and its client then takes it to another gateway.
       if (inFlight.refusal && prepared.type !== 'subscription') return [executor.publicError(inFlight.refusal)];
       session.operations++;
       const { schema, document, operationName } = prepared;
-      const contextValue = new Operation(session, session.visitor.viewer, id, payload, prepared);
+      const contextValue = new Operation(session, asker, id, payload, prepared);
       return { schema, document, operationName, contextValue };
     },
 
     execute(args) {
-      const { session, viewer, payload, prepared } = operationOf(args);
-      const result = executor.execute(prepared, payload.variables ?? {}, viewer, session.request.headers);
-      return inFlight.track(result.finally(() => session.operations--));
+      const { session, asker, payload, prepared } = operationOf(args);
+      // It stays unanswered, so that its client sends it on the next connection.
+      if (session.retired) return new Promise(() => {});
+      const result = executor.execute(prepared, payload.variables ?? {}, asker, session.request.headers);
+      return inFlight.track(session.answer(result).finally(() => session.operations--));
     },
 
     subscribe: (args) => lifetime(executor, operationOf(args)),

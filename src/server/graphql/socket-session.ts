@@ -1,9 +1,10 @@
 import type { IncomingMessage } from 'node:http';
-import type { Duplex } from 'node:stream';
 import { WebSocket } from 'ws';
 import { LIMITS } from '../../protocol/limits.js';
-import type { Visitor } from '../access/doorman.js';
-import { coalesce, drained } from './backpressure.js';
+import { Gate } from '../../support/concurrency.js';
+import type { Visitor } from '../access/authenticator.js';
+import { InFlight } from '../in-flight.js';
+import { coalesce, congestionOf } from './backpressure.js';
 import type { Outlet, Subscription } from './subscription.js';
 import { textFrame } from './text-frame.js';
 
@@ -11,6 +12,8 @@ export const GOING_AWAY = 1001;
 export const TRY_AGAIN_LATER = 1013;
 /** A client that reads nothing never sees the closing frame either. */
 const CLOSE_GRACE_MS = 2000;
+/** Results wait for their reader, so only a peer that keeps asking for pongs and reads none can pile up this much. */
+const MAX_UNSENT_BYTES = 4 * LIMITS.messageBytes;
 const CLOSING_BRACE = Buffer.from('}');
 
 /** One WebSocket connection. */
@@ -18,6 +21,10 @@ export class SocketSession {
   visitor: Visitor | undefined;
   /** Queries, mutations and subscriptions under way. */
   operations = 0;
+  /** Set once it only waits for its last answers. */
+  retired = false;
+  readonly #answers = new InFlight();
+  readonly #turns = new Gate(1);
   #answeredPing = true;
   /** The subscriptions whose client tracks cursors, each with the name that the client gave it. */
   #tracked: Map<Subscription, string> | undefined;
@@ -25,7 +32,6 @@ export class SocketSession {
   constructor(
     readonly socket: WebSocket,
     readonly request: IncomingMessage,
-    private readonly stream: Duplex,
   ) {
     socket.on('pong', () => {
       this.#answeredPing = true;
@@ -45,11 +51,40 @@ export class SocketSession {
     this.socket.once('close', () => clearTimeout(timer));
   }
 
+  /**
+   * Closes once the operations under way are answered. A client sends again what has no answer, so closing sooner would
+   * apply a mutation twice. Meanwhile nothing new runs, and subscribers get nothing.
+   */
+  async retire(code: number, reason: string): Promise<void> {
+    this.retired = true;
+    await this.#answers.finish();
+    await this.#turn();
+    this.close(code, reason);
+  }
+
+  /** Holds a query's or a mutation's result back until the client has taken those before it. */
+  answer<T>(result: Promise<T>): Promise<T> {
+    return this.#answers.track(result.finally(() => this.#turn()));
+  }
+
+  #turn(): Promise<void> {
+    return this.#turns.pass(async () => {
+      // graphql-ws writes the result before this one a few promises after its turn.
+      await new Promise(setImmediate);
+      await this.#congestion();
+    });
+  }
+
+  #congestion(): Promise<void> | undefined {
+    return congestionOf(this.request.socket, this.request.socket);
+  }
+
   /** Sends a subscription's results, each serialised once for all its audience, until it ends. */
   async pump(id: string, subscription: Subscription, trackedAs: string | undefined): Promise<void> {
     const opening = Buffer.from(`{"id":${JSON.stringify(id)},"type":"next","payload":`);
     const outlet: Outlet = {
       send: (result, cursor) => {
+        if (this.retired) return;
         const tagged = trackedAs !== undefined && cursor !== undefined;
         this.#write(
           tagged
@@ -57,7 +92,7 @@ export class SocketSession {
             : textFrame(opening, result, CLOSING_BRACE),
         );
       },
-      drained: () => drained(this.stream),
+      congestion: () => this.#congestion(),
     };
     const pumping = subscription.pump(outlet);
     if (trackedAs !== undefined) {
@@ -69,6 +104,8 @@ export class SocketSession {
 
   /** Ends a peer that has not answered since the last beat. */
   beat(): void {
+    // A ping would wait behind what is unsent, and that has a time-out of its own.
+    if (this.#congestion()) return;
     if (!this.#answeredPing) this.socket.terminate();
     this.#answeredPing = false;
     if (this.socket.readyState === WebSocket.OPEN) this.socket.ping();
@@ -78,16 +115,15 @@ export class SocketSession {
   /** `ws` would encode a shared result again for each socket, and write its header apart. */
   #write(frame: Buffer): void {
     if (this.socket.readyState !== WebSocket.OPEN) return;
-    coalesce(this.stream);
-    this.stream.write(frame);
-    if (this.stream.writableLength > LIMITS.unsentBytes) {
-      this.close(TRY_AGAIN_LATER, 'unsent data is over the limit of 8 MiB');
-    }
+    const stream = this.request.socket;
+    coalesce(stream);
+    stream.write(frame);
+    if (stream.writableLength > MAX_UNSENT_BYTES) this.close(TRY_AGAIN_LATER, 'too much is unsent; read faster');
   }
 
   /** The protocol's ping is its one message that may carry anything at any time. */
   #sendCheckpoint(subscription: Subscription, name: string): void {
     const cursor = subscription.takeCheckpoint();
-    if (cursor) this.send(JSON.stringify({ type: 'ping', payload: { fse: { name, cursor } } }));
+    if (cursor && !this.retired) this.send(JSON.stringify({ type: 'ping', payload: { fse: { name, cursor } } }));
   }
 }

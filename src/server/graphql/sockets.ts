@@ -5,8 +5,9 @@ import { type WebSocket, WebSocketServer } from 'ws';
 import { messageOf } from '../../protocol/errors.js';
 import { LIMITS } from '../../protocol/limits.js';
 import type { Logger } from '../../protocol/log.js';
-import type { Doorman } from '../access/doorman.js';
-import { urlOf } from '../http.js';
+import type { Authenticator } from '../access/authenticator.js';
+import { declineUpgrade } from '../decline-upgrade.js';
+import { header, urlOf } from '../http.js';
 import { GOING_AWAY, SocketSession } from './socket-session.js';
 
 function refuse(stream: Duplex, status: string, reason: string): void {
@@ -30,24 +31,31 @@ export class Sockets {
 
   constructor(
     private readonly protocol: Server<SocketSession>,
-    private readonly doorman: Doorman,
+    private readonly authenticator: Authenticator,
     private readonly log: Logger,
   ) {}
 
   attach(server: HttpServer, path: string): void {
     const onUpgrade = (request: IncomingMessage, stream: Duplex, head: Buffer): void => {
-      if (urlOf(request).pathname !== path) {
-        // The host may serve sockets of its own.
-        if (server.listenerCount('upgrade') === 1) refuse(stream, '404 Not Found', `the GraphQL socket is at ${path}`);
+      const protocol = header(request, 'upgrade')?.toLowerCase();
+      const ours = urlOf(request).pathname === path;
+      // The host may serve upgrades of its own at other paths.
+      const alone = server.listenerCount('upgrade') === 1;
+      if (protocol !== 'websocket') {
+        if (ours || alone || protocol === 'h2c') declineUpgrade(server, request, head);
+        return;
+      }
+      if (!ours) {
+        if (alone) refuse(stream, '404 Not Found', `the GraphQL socket is at ${path}`);
         return;
       }
       try {
-        this.doorman.checkSource(request);
+        this.authenticator.checkSource(request);
       } catch (error) {
         refuse(stream, '403 Forbidden', messageOf(error));
         return;
       }
-      this.#server.handleUpgrade(request, stream, head, (socket) => this.#open(socket, request, stream));
+      this.#server.handleUpgrade(request, stream, head, (socket) => this.#open(socket, request));
     };
     server.on('upgrade', onUpgrade);
     this.#detachments.push(() => server.off('upgrade', onUpgrade));
@@ -70,8 +78,8 @@ export class Sockets {
     await Promise.all(closings);
   }
 
-  #open(socket: WebSocket, request: IncomingMessage, stream: Duplex): void {
-    const session = new SocketSession(socket, request, stream);
+  #open(socket: WebSocket, request: IncomingMessage): void {
+    const session = new SocketSession(socket, request);
     this.#sessions.add(session);
     const fail = (error: unknown): void => {
       this.log.error({ err: error }, 'unexpected error on a socket');
@@ -84,7 +92,7 @@ export class Sockets {
         close: (code, reason) => session.close(code ?? 1000, reason ?? ''),
         onMessage: (handle) =>
           socket.on('message', (data) => {
-            // A client can go on sending after we have closed, as when its token has expired.
+            // A client can go on sending after we have closed, as at a shutdown.
             if (socket.readyState === socket.OPEN) handle(String(data)).catch(fail);
           }),
       },

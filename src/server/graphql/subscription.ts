@@ -6,12 +6,15 @@ import type { Metrics } from '../metrics.js';
 export interface Outlet {
   /** `result` is JSON. */
   send(result: Buffer, cursor: string | undefined): void;
-  /** Resolves when the client has taken most of what was sent. */
-  drained(): Promise<void>;
+  /** What to wait for before sending more, if anything. */
+  congestion(): Promise<void> | undefined;
 }
 
 /** For each event, its result for each audience. An event that every subscriber has passed takes its results with it. */
 const results = new WeakMap<object, Map<string, Buffer | Promise<Buffer>>>();
+
+/** A subscriber that lags holds on to events, and must not hold the large results of others with them. */
+const LARGE_RESULT = { bytes: 16 * 1024, keptMs: 1000 };
 
 /** A running subscription. All that share document, variables and visibility execute and serialise each event once. */
 export class Subscription {
@@ -29,18 +32,23 @@ export class Subscription {
 
   /** Sends results until it is closed. It rejects with the error that ended the source. */
   async pump(outlet: Outlet): Promise<void> {
-    const { source } = this;
     const send = (event: object, result: Buffer): Promise<void> | undefined => {
       if (this.#closed) return undefined;
+      const wait = outlet.congestion();
+      if (wait) return wait.then(() => send(event, result));
       this.#reported = 'cursor' in event ? String(event.cursor) : undefined;
       outlet.send(result, this.#reported);
-      return source instanceof TransitionStream && source.catchingUp ? outlet.drained() : undefined;
+      return undefined;
+    };
+    const deliver = (event: object): Promise<void> | undefined => {
+      if (this.#closed) return undefined;
+      const wait = outlet.congestion();
+      if (wait) return wait.then(() => deliver(event));
+      const result = this.#resultOf(event);
+      return result instanceof Promise ? result.then((ready) => send(event, ready)) : send(event, result);
     };
     try {
-      await source.pipe((event) => {
-        const result = this.#resultOf(event);
-        return result instanceof Promise ? result.then((ready) => send(event, ready)) : send(event, result);
-      });
+      await this.source.pipe(deliver);
     } finally {
       this.close();
     }
@@ -71,6 +79,11 @@ export class Subscription {
     if (result === undefined) {
       result = this.render(event);
       byAudience.set(this.audience, result);
+      const forgetLarge = ({ length }: Buffer): void => {
+        if (length > LARGE_RESULT.bytes) setTimeout(() => results.delete(event), LARGE_RESULT.keptMs).unref();
+      };
+      if (result instanceof Promise) result.then(forgetLarge, () => {});
+      else forgetLarge(result);
     }
     return result;
   }

@@ -76,11 +76,6 @@ export class TransitionStream extends Stream<Delivery> implements FeedListener {
     if (after != null && !this.#place) throw badInput('`after` is no cursor of the feed');
   }
 
-  /** True while it reads from Redis, where it can wait for a slow client at no cost. */
-  get catchingUp(): boolean {
-    return this.#detach === undefined;
-  }
-
   /** A cursor past all that the consumer has taken and finished with, however long ago the filter last matched. */
   checkpoint(): string | undefined {
     if (!this.#waiting || !this.#place || this.#buffer.length > 0) return undefined;

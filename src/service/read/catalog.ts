@@ -1,5 +1,6 @@
 import type { Definition } from '../../language/definition.js';
 import { rolesOf } from '../../language/graph.js';
+import { onceEach } from '../../language/once-each.js';
 import { type Options, optionsMatch, parseOption } from '../../language/option.js';
 import { compareVersions } from '../../language/version.js';
 import { maySee } from '../../machine/admission.js';
@@ -17,13 +18,7 @@ export interface WorkflowType {
 /** A definition that new instances can take. */
 export interface Offer extends WorkflowType, Placement {}
 
-const parsedOptions = new WeakMap<Definition, Options>();
-
-export function optionsOf(definition: Definition): Options {
-  const options = parsedOptions.get(definition) ?? parseOption(definition.option ?? '');
-  parsedOptions.set(definition, options);
-  return options;
-}
+export const optionsOf = onceEach((definition: Definition): Options => parseOption(definition.option ?? ''));
 
 export function fits(definition: Definition, type: string | undefined, wanted?: Options): boolean {
   const offered = optionsOf(definition);

@@ -16,12 +16,12 @@ const QUERY_MS = 2000;
 export function queryState(
   client: Client,
   id: string,
-  ticket?: string,
+  question: StateQuestion = {},
   timeout = QUERY_MS,
 ): Promise<StateAnswer | undefined> {
   const handle = client.workflow.getHandle(id);
   return callTemporal(client, timeout, () =>
-    handle.query<StateAnswer, [StateQuestion]>(STATE_QUERY, { ticket }).catch(unlessNotFound),
+    handle.query<StateAnswer, [StateQuestion]>(STATE_QUERY, question).catch(unlessNotFound),
   );
 }
 

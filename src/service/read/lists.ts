@@ -3,7 +3,7 @@ import { stateNode } from '../../language/outline.js';
 import { maySee, openEvents } from '../../machine/admission.js';
 import type { Caller, Status } from '../../machine/snapshot.js';
 import { FseError } from '../../protocol/errors.js';
-import type { Bucket } from '../../store/encoding.js';
+import { type Bucket, placeOf } from '../../store/encoding.js';
 import type { BucketChoice } from '../../store/indexes.js';
 import type { Store } from '../../store/store.js';
 import { badInput, type Maybe, readCount } from '../input.js';
@@ -23,7 +23,7 @@ export interface InstanceFilter {
 export interface InstancePage {
   nodes: StartedInstance[];
   totalCount: number;
-  pageInfo: { hasNextPage: boolean; endCursor: string | null };
+  pageInfo: { hasNextPage: boolean; hasPreviousPage: boolean; startCursor: string | null; endCursor: string | null };
 }
 
 type Predicate = (bucket: Bucket, definition: Definition) => boolean;
@@ -47,6 +47,14 @@ function matcher(filter: InstanceFilter, caller: Caller): Predicate {
 
 const CURSOR_FORMAT = '1.';
 
+function formatCursor(place: string): string {
+  return CURSOR_FORMAT + Buffer.from(place).toString('base64url');
+}
+
+export function cursorOf({ view }: StartedInstance): string {
+  return formatCursor(placeOf(view));
+}
+
 function readCursor(cursor: string): string {
   const place = Buffer.from(cursor.slice(CURSOR_FORMAT.length), 'base64url').toString();
   if (cursor.startsWith(CURSOR_FORMAT) && /^\d{13}./.test(place)) return place;
@@ -64,9 +72,14 @@ export class Lists {
   async page(caller: Caller, filter: InstanceFilter, first: number, after: Maybe<string>): Promise<InstancePage> {
     const place = after == null ? undefined : readCursor(after);
     const page = await this.store.indexes.page(this.#choose(matcher(filter, caller)), readCount('first', first), place);
-    const endCursor = page.end && CURSOR_FORMAT + Buffer.from(page.end).toString('base64url');
     const nodes = await this.lookups.withDefinitions(page.views);
-    return { nodes, totalCount: page.total, pageInfo: { hasNextPage: page.hasNext, endCursor } };
+    const pageInfo = {
+      hasNextPage: page.hasNext,
+      hasPreviousPage: place !== undefined,
+      startCursor: nodes[0] ? cursorOf(nodes[0]) : null,
+      endCursor: page.end && formatCursor(page.end),
+    };
+    return { nodes, totalCount: page.total, pageInfo };
   }
 
   /** For each workflow, its running instances by state, over all versions. */

@@ -1,9 +1,9 @@
 import { ApplicationFailure, WorkflowUpdateFailedError } from '@temporalio/client';
 import { ERROR_CODES, FseError, unlessUnavailable } from '../../protocol/errors.js';
-import { COMMAND_UPDATE } from '../../protocol/names.js';
+import { COMMAND_UPDATE, REPEAT_FAILURE } from '../../protocol/names.js';
 import type { Command, Reply } from '../../protocol/payloads.js';
 import { newest } from '../../protocol/view.js';
-import { Gate } from '../../support/concurrency.js';
+import { Gates } from '../../support/concurrency.js';
 import { Bell, pause } from '../../support/time.js';
 import { callTemporal, describe, unlessNotFound } from '../../temporal/calls.js';
 import type { Backends } from '../backends.js';
@@ -33,21 +33,19 @@ function isSettled({ outcome, view }: Reply): boolean {
   return outcome.outcome === 'PENDING' ? view.revision > 0 && !view.pendingAction : outcome.outcome !== 'QUEUED';
 }
 
-function asRefusal(error: unknown): never {
+/** What a failed Update means: the reply to a repeat, a refusal, or (undefined) that its run closed meanwhile. */
+function readFailure(error: unknown): Reply | undefined {
   const cause = error instanceof WorkflowUpdateFailedError ? error.cause : undefined;
-  const code = cause instanceof ApplicationFailure && ERROR_CODES.find((each) => each === cause.type);
-  throw cause && code ? new FseError(code, cause.message) : error;
-}
-
-/** An Update that was under way when its run closed fails with this type. */
-function unlessRunClosed(error: unknown): undefined {
-  const cause = error instanceof WorkflowUpdateFailedError ? error.cause : undefined;
-  if (!(cause instanceof ApplicationFailure && cause.type === 'AcceptedUpdateCompletedWorkflow')) asRefusal(error);
+  if (!(cause instanceof ApplicationFailure)) throw error;
+  if (cause.type === REPEAT_FAILURE) return Object(cause.details?.[0]);
+  if (cause.type === 'AcceptedUpdateCompletedWorkflow') return undefined;
+  const code = ERROR_CODES.find((each) => each === cause.type);
+  throw code ? new FseError(code, cause.message) : error;
 }
 
 /** Sends commands to instances, and waits a while for what they set going. */
 export class Sender {
-  readonly #gates = new Map<string, Gate>();
+  readonly #gates = new Gates(UPDATES_IN_FLIGHT);
 
   constructor(
     private readonly backends: Backends,
@@ -55,15 +53,9 @@ export class Sender {
   ) {}
 
   /** Undefined where the instance has no open run. Each command has a ticket, so sending it again is safe. */
-  async update(id: string, command: Command, advice?: string): Promise<Reply | undefined> {
+  update(id: string, command: Command, advice?: string): Promise<Reply | undefined> {
     const deadline = Date.now() + UPDATE_MS;
-    const gate = this.#gates.get(id) ?? new Gate(UPDATES_IN_FLIGHT);
-    this.#gates.set(id, gate);
-    try {
-      return await gate.pass(() => this.#update(id, command, deadline, advice));
-    } finally {
-      if (gate.isIdle) this.#gates.delete(id);
-    }
+    return this.#gates.pass(id, () => this.#update(id, command, deadline, advice));
   }
 
   async #update(id: string, command: Command, deadline: number, advice?: string): Promise<Reply | undefined> {
@@ -73,7 +65,7 @@ export class Sender {
         .getHandle(id)
         .executeUpdate<Reply, [Command]>(COMMAND_UPDATE, { args: [command] })
         .catch(unlessNotFound)
-        .catch(unlessRunClosed);
+        .catch(readFailure);
     for (;;) {
       const reply = await callTemporal(client, deadline - Date.now(), send, advice);
       // The run that closed may have continued as a new one.
@@ -114,12 +106,12 @@ export class Sender {
           settled = (concerns && delivery.settled !== undefined) || delivery.entry.kind === 'TERMINATED';
         }
         if (settled || this.reader.live) continue;
-        const asked = await queryState(this.backends.client, id, ticket, 1000).catch(unlessUnavailable);
+        const asked = await queryState(this.backends.client, id, { ticket }, 1000).catch(unlessUnavailable);
         if (asked) reply = { view: newest(asked.view, reply.view), outcome: asked.outcome ?? reply.outcome };
         settled = isSettled(reply);
         await this.#save(reply);
       }
-      return reply;
+      return { ...reply, repeated: first.repeated };
     } finally {
       stop();
     }

@@ -3,18 +3,16 @@ import { incidentOpen } from '../../machine/admission.js';
 import type { EventRequest, StringMap } from '../../machine/snapshot.js';
 import type { Outcome } from '../../machine/transition.js';
 import { refused, unlessUnavailable } from '../../protocol/errors.js';
-import { LIMITS } from '../../protocol/limits.js';
 import { EVENT_SIGNAL } from '../../protocol/names.js';
 import { type Reply, ticketFor } from '../../protocol/payloads.js';
-import type { View } from '../../protocol/view.js';
 import { activeTraceparent, contextAttributes, inSpan, SpanKind } from '../../telemetry/spans.js';
 import { callTemporal, unlessNotFound } from '../../temporal/calls.js';
 import { callerOf, type Viewer } from '../access.js';
 import type { Backends } from '../backends.js';
 import { type Address, type Maybe, readId, readMap, readName, readRequestId } from '../input.js';
-import { queryState } from '../read/fallback.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
+import { outcomeInInstance, outcomeInTrail } from './earlier-requests.js';
 import { byTicket, PATIENCE_MS, type Sender } from './sender.js';
 import { ended, findStarted, requireVisible } from './targets.js';
 import { noticeTermination, untilPublished } from './terminations.js';
@@ -32,8 +30,11 @@ export interface SignalResult {
   instance: StartedInstance;
   outcome: Exclude<Outcome['outcome'], 'REFUSED'>;
   message: string | undefined;
+  repeated: boolean;
 }
 
+/** An event that is only stored must not wait long for a worker that may not be there. */
+const GLANCE_MS = 250;
 const ADVICE = 'the event may still be applied, and a retry with the same `requestId` is safe';
 
 /** Stands in for a request id, so that the gateway's own retries apply nothing twice. */
@@ -54,26 +55,30 @@ export class Signals {
     const context = readMap('the context', input.context);
     const requestId = readRequestId(input.requestId);
     const attributes = () => ({ 'fse.instance': address.id, 'fse.event': event, ...contextAttributes(context) });
-    const { view, outcome } = await inSpan({ name: 'fse signal', kind: SpanKind.CLIENT, attributes }, async () => {
-      const request: EventRequest = {
-        event,
-        context,
-        caller: callerOf(viewer),
-        ticket: requestId === undefined ? anonymousTicket() : ticketFor(requestId),
-        requestId,
-        expectedRevision: input.expectedRevision ?? undefined,
-        trace: activeTraceparent(),
-      };
-      const reply = await (input.wait === false
-        ? this.#queue(viewer, address, request)
-        : this.#send(viewer, address, request));
-      return reply ?? this.#afterTheEnd(viewer, address, requestId);
-    });
+    const { view, outcome, repeated } = await inSpan(
+      { name: 'fse signal', kind: SpanKind.CLIENT, attributes },
+      async () => {
+        const request: EventRequest = {
+          event,
+          context,
+          caller: callerOf(viewer),
+          ticket: requestId === undefined ? anonymousTicket() : ticketFor(requestId),
+          requestId,
+          expectedRevision: input.expectedRevision ?? undefined,
+          trace: activeTraceparent(),
+        };
+        const reply = await (input.wait === false
+          ? this.#queue(viewer, address, request)
+          : this.#send(viewer, address, request));
+        return reply ?? this.#afterTheEnd(viewer, address, request);
+      },
+    );
     if (outcome.outcome === 'REFUSED') throw refused(outcome);
     return {
       instance: await this.lookups.withDefinition(view),
       outcome: outcome.outcome,
       message: outcome.message || undefined,
+      repeated: requestId !== undefined && repeated === true,
     };
   }
 
@@ -84,9 +89,13 @@ export class Signals {
     if (stored && stored.view.status !== 'RUNNING') return undefined;
     const { id } = address;
     const wait = { id, ticket: request.ticket, relevant: byTicket(request.ticket) };
-    const reply = await this.sender.settle(wait, () => this.sender.update(id, { type: 'event', request }, ADVICE));
+    const reply = await this.sender.settle(wait, () => this.#update(id, request));
     if (!reply) await noticeTermination(this.backends, id);
     return reply;
+  }
+
+  #update(id: string, request: EventRequest): Promise<Reply | undefined> {
+    return this.sender.update(id, { type: 'event', request, takesRepeat: true }, ADVICE);
   }
 
   async #queue(viewer: Viewer, address: Address, request: EventRequest): Promise<Reply | undefined> {
@@ -96,7 +105,14 @@ export class Signals {
     if (view.incident) {
       if (request.requestId === undefined) throw refused(incidentOpen(id));
       // Only the instance knows whether it took this request before the incident.
-      return this.sender.update(id, { type: 'event', request }, ADVICE);
+      return this.#update(id, request);
+    }
+    if (request.requestId !== undefined) {
+      // A repeat that neither shows is stored too. The instance ignores it, or records a reused id as REFUSED.
+      const { outcome: inTrail, behind } = await outcomeInTrail(this.backends, view, request);
+      const ask = () => outcomeInInstance(this.backends, id, request, GLANCE_MS).catch(unlessUnavailable);
+      const outcome = (behind ? await ask() : undefined) ?? inTrail;
+      if (outcome) return { view, outcome, repeated: true };
     }
     const send = (): Promise<boolean | undefined> =>
       client.workflow
@@ -109,28 +125,19 @@ export class Signals {
   }
 
   /** An ended instance takes no event, but still gives a request that it has had its first outcome. */
-  async #afterTheEnd(viewer: Viewer, address: Address, requestId: string | undefined): Promise<Reply> {
+  async #afterTheEnd(viewer: Viewer, address: Address, request: EventRequest): Promise<Reply> {
     const find = () => findStarted(this.lookups, viewer, address);
     let instance = await find();
-    if (requestId === undefined) throw ended(instance);
+    if (request.requestId === undefined) throw ended(instance);
     if (instance.view.status === 'TERMINATED') {
       await untilPublished(this.backends, instance.view, PATIENCE_MS);
       instance = await find();
     }
-    const outcome = await this.#firstOutcome(instance.view, requestId);
+    const { id, view } = instance;
+    const { outcome: inTrail, behind, whole } = await outcomeInTrail(this.backends, view, request);
+    const certain = !behind && (inTrail !== undefined || whole);
+    const outcome = certain ? inTrail : await outcomeInInstance(this.backends, id, request, PATIENCE_MS);
     if (!outcome) throw ended(instance);
-    return { view: instance.view, outcome };
-  }
-
-  /** The trail outlives Temporal's memory of the instance, but may lag it and reach less far back. */
-  async #firstOutcome(view: View, requestId: string): Promise<Outcome | undefined> {
-    const { client, store } = this.backends;
-    if (await store.views.hasPublished(view).catch(unlessUnavailable)) {
-      const [trail = []] = await store.views.trails([{ view, last: LIMITS.trailLength, before: view.revision + 1 }]);
-      const last = trail.findLast((entry) => entry.requestId === requestId);
-      if (last) return last.settled ?? { outcome: 'PENDING' };
-      if (trail.length === view.revision) return undefined;
-    }
-    return (await queryState(client, view.id, ticketFor(requestId), PATIENCE_MS))?.outcome;
+    return { view, outcome, repeated: true };
   }
 }

@@ -1,13 +1,14 @@
 import type { IncomingMessage } from 'node:http';
 import type { AccessMode } from '../../../schema/context.js';
 import { FseError } from '../../protocol/errors.js';
+import type { Logger } from '../../protocol/log.js';
 import { DEFAULT_OPERATOR_ROLE } from '../../protocol/names.js';
 import { type AccessPolicy, type Identity, type Viewer, viewerOf } from '../../service/access.js';
 import { overLimit } from '../../service/input.js';
 import { header } from '../http.js';
 import { isLoopback, SiteGuard } from './site-guard.js';
-import { type TokenOptions, tokenVerifier } from './tokens.js';
-import { type ConnectionParams, claimedIdentity, parameter } from './trust.js';
+import { type TokenOptions, Tokens } from './tokens.js';
+import { type ConnectionParams, identityInHeaders, identityInParams, parameter } from './trust.js';
 
 /** Says who is calling, or null for nobody. On a socket it also gets the client's `connectionParams`. */
 export type Identify = (
@@ -20,7 +21,9 @@ export interface AccessOptions {
   identify?: Identify | undefined;
   /** Checks bearer tokens. */
   tokens?: TokenOptions | undefined;
-  /** Believes the `x-fse-` headers from any address. Without it they are believed only from loopback. */
+  /** Believes the `x-fse-` headers and nothing else, from any address. A request with no actor is refused. */
+  trustProxy?: boolean | undefined;
+  /** Believes those headers from any address, and the caller's own word where both are absent. */
   trustHeaders?: boolean | undefined;
   /** In trust mode, the roles of a caller who names none. */
   defaultRoles?: Identity['roles'] | undefined;
@@ -51,30 +54,45 @@ export interface Visitor {
 const MAX_IDENTITY_BYTES = 16 * 1024;
 
 /** The one place that turns a request, on any transport, into a viewer. */
-export class Doorman {
+export class Authenticator {
   readonly mode: AccessMode;
   readonly sites: SiteGuard;
   readonly #policy: AccessPolicy;
-  readonly #verify: Identify | undefined;
+  readonly tokens: Tokens | undefined;
+  readonly #behindProxy: boolean;
 
-  constructor(private readonly options: AccessOptions) {
-    const { identify, tokens, trustHeaders = false, operatorRole = DEFAULT_OPERATOR_ROLE } = options;
+  constructor(
+    private readonly options: AccessOptions,
+    log: Logger,
+  ) {
+    const { identify, tokens, trustProxy, trustHeaders, operatorRole = DEFAULT_OPERATOR_ROLE } = options;
     if (identify && tokens) throw new Error('give either `identify` or `tokens`, not both');
-    const verifyToken = tokens && tokenVerifier(tokens);
-    this.#verify = verifyToken
-      ? (request, params) => verifyToken(parameter(params, 'authorization') ?? header(request, 'authorization'))
-      : identify;
-    this.mode = tokens ? 'TOKEN' : identify ? 'CUSTOM' : 'TRUST';
-    this.sites = new SiteGuard(options.corsOrigins ?? [], options.allowedHosts ?? []);
-    this.#policy = { operatorRole, guardOperations: this.mode !== 'TRUST' || trustHeaders };
+    if (trustProxy && (identify || tokens || trustHeaders)) {
+      throw new Error('--trust-proxy goes with no other way to tell who is calling: no tokens, and no --trust-headers');
+    }
+    this.tokens = tokens && new Tokens(tokens, log);
+    this.mode = tokens ? 'TOKEN' : identify || trustProxy ? 'CUSTOM' : 'TRUST';
+    this.#behindProxy = Boolean(trustProxy || trustHeaders);
+    this.sites = new SiteGuard(options.corsOrigins ?? [], options.allowedHosts ?? [], this.#behindProxy);
+    this.#policy = { operatorRole, guardOperations: this.mode !== 'TRUST' || this.#behindProxy };
+  }
+
+  /** What the operator should hear at the start. */
+  get warning(): string | undefined {
+    if (this.mode !== 'TRUST' || !this.#behindProxy) return undefined;
+    return (
+      '--trust-headers believes x-fse-roles and x-fse-actor from any address. Where a request has neither, as when ' +
+      "a proxy drops empty headers, it believes the caller's own `rolename`, `actor` and `connectionParams`, the " +
+      'operator role included. Behind a proxy, use --trust-proxy'
+    );
   }
 
   /** Refuses what no identity could make right. A page cannot send a token that it does not have, but it can a cookie. */
   checkSource(request: IncomingMessage, changesOnGet = false): void {
     if (this.mode === 'TOKEN') return;
-    if (this.mode === 'TRUST') {
+    if (!this.options.identify) {
       const peer = request.socket.remoteAddress;
-      if (!this.options.trustHeaders && peer !== undefined && !isLoopback(peer)) {
+      if (!this.#behindProxy && peer !== undefined && !isLoopback(peer)) {
         throw new FseError('FORBIDDEN', 'without tokens or trusted headers, the gateway serves loopback only');
       }
       this.sites.checkHost(request);
@@ -84,13 +102,14 @@ export class Doorman {
 
   async admit(request: IncomingMessage, params?: ConnectionParams, wfs?: WfsClaims): Promise<Visitor> {
     this.checkSource(request, wfs?.changes);
-    const claimed = this.#verify ? await this.#verify(request, params) : claimedIdentity(request, params);
-    if (!claimed) throw new FseError('UNAUTHENTICATED', 'sign in first');
-    const trusted = this.mode === 'TRUST';
+    const proven = await this.#provenIdentity(request, params);
+    const claimed = proven ?? identityInHeaders(request) ?? identityInParams(params);
     const asked = wfs?.roles.length ? wfs.roles : undefined;
-    const named = asked && claimed.roles ? narrowed(claimed.roles, asked) : (claimed.roles ?? (trusted ? asked : []));
+    // Beside a proof, a caller's own word can only narrow its roles.
+    const held = claimed.roles ?? (proven && ((this.mode === 'TRUST' && this.options.defaultRoles) || []));
+    const named = asked && held ? narrowed(held, asked) : (held ?? asked);
     const identity = {
-      actor: claimed.actor ?? (trusted ? wfs?.actor : undefined),
+      actor: claimed.actor ?? (proven ? undefined : wfs?.actor),
       roles: named ?? this.options.defaultRoles ?? [],
     };
     if (Buffer.byteLength(JSON.stringify(identity)) > MAX_IDENTITY_BYTES)
@@ -99,6 +118,20 @@ export class Doorman {
     // As in wfs, these routes ask for no role. They still do not make an operator of anyone.
     if (!named && wfs?.needsNoRole) viewer.operator = true;
     return { viewer, expiresAt: claimed.expiresAt, namedRoles: named !== undefined };
+  }
+
+  /** What a token, the host or a proxy says of the caller. Undefined where the caller's own word counts. */
+  async #provenIdentity(request: IncomingMessage, params?: ConnectionParams): Promise<Partial<Identity> | undefined> {
+    const { identify, trustProxy, trustHeaders } = this.options;
+    if (this.tokens) return this.tokens.verify(parameter(params, 'authorization') ?? header(request, 'authorization'));
+    if (identify) {
+      const identity = await identify(request, params);
+      if (identity) return identity;
+      throw new FseError('UNAUTHENTICATED', 'sign in first');
+    }
+    const identity = trustProxy || trustHeaders ? identityInHeaders(request) : undefined;
+    if (!trustProxy || identity?.actor) return identity;
+    throw new FseError('UNAUTHENTICATED', 'sign in first: the proxy sent no `x-fse-actor`');
   }
 }
 

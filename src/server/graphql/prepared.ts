@@ -1,0 +1,97 @@
+import {
+  type DocumentNode,
+  type ExecutionResult,
+  execute,
+  type GraphQLError,
+  type GraphQLSchema,
+  getVariableValues,
+  Kind,
+  type OperationDefinitionNode,
+  visit,
+} from 'graphql';
+import { type CompiledQuery, compileQuery, isCompiledQuery } from 'graphql-jit';
+import type { Context } from '../../../schema/context.js';
+import { isUnavailable } from '../../protocol/errors.js';
+import { type Cost, costOf } from './cost.js';
+
+export type Variables = Readonly<Record<string, unknown>>;
+
+/** Compiling takes milliseconds, which a document that is sent only once or twice never earns back. */
+const COMPILE_AFTER_RUNS = 3;
+let nextId = 0;
+
+function isOutage({ originalError }: GraphQLError): boolean {
+  return isUnavailable(originalError);
+}
+
+/**
+ * A valid operation, ready to run any number of times. No result may depend on how often it has run, so graphql-jit
+ * gets only reads, and of those only what it treats as graphql does.
+ */
+export class Prepared {
+  readonly id = nextId++;
+  readonly type: 'query' | 'mutation' | 'subscription';
+  /** The first root field, which unlike the operation's name has few values. */
+  readonly field: string;
+  readonly cost: Cost;
+  /** The variables that are given as `after`. */
+  readonly cursorVariables: string[] = [];
+  #compilable: boolean;
+  #runs = 0;
+  #compiled: CompiledQuery | undefined;
+
+  constructor(
+    readonly schema: GraphQLSchema,
+    readonly document: DocumentNode,
+    readonly operation: OperationDefinitionNode,
+  ) {
+    const [first] = operation.selectionSet.selections;
+    this.type = operation.operation;
+    this.field = first?.kind === Kind.FIELD ? first.name.value : 'fragment';
+    this.cost = costOf(schema, document, operation);
+    this.#compilable = this.type !== 'mutation';
+    const leaveToGraphql = (): void => {
+      this.#compilable = false;
+    };
+    visit(document, {
+      Directive: leaveToGraphql,
+      // The compiler keeps names in plain objects and in its code.
+      Name: ({ value }) => {
+        if (value in Object.prototype || /^__(?!typename$)/.test(value)) leaveToGraphql();
+      },
+      Argument: ({ name, value }) => {
+        if (name.value === 'after' && value.kind === Kind.VARIABLE) this.cursorVariables.push(value.name.value);
+      },
+    });
+  }
+
+  get operationName(): string | undefined {
+    return this.operation.name?.value;
+  }
+
+  get isCompiled(): boolean {
+    return this.#compiled !== undefined;
+  }
+
+  run(
+    rootValue: unknown,
+    contextValue: Context,
+    variableValues: Variables,
+  ): ExecutionResult | Promise<ExecutionResult> {
+    const { schema, document, operation, operationName } = this;
+    if (++this.#runs === COMPILE_AFTER_RUNS && this.#compilable) {
+      const compiled = compileQuery(schema, document, operationName);
+      if (isCompiledQuery(compiled)) this.#compiled = compiled;
+    }
+    const interpret = () => execute({ schema, document, operationName, rootValue, contextValue, variableValues });
+    if (!this.#compiled) return interpret();
+    const { coerced } = getVariableValues(schema, operation.variableDefinitions ?? [], variableValues, {
+      maxErrors: 1,
+    });
+    if (!coerced) return interpret();
+    // The two differ in which errors they report, and a read may be made again. An outage is not waited for twice.
+    const checked = (result: ExecutionResult) => (result.errors?.every(isOutage) === false ? interpret() : result);
+    const result = this.#compiled.query(rootValue, contextValue, coerced);
+    return result instanceof Promise ? result.then(checked) : checked(result);
+  }
+}
