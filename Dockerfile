@@ -15,6 +15,7 @@ COPY --from=build /source/package.json ./
 COPY --from=build /source/node_modules node_modules
 COPY --from=build /source/dist dist
 COPY --from=build /source/templates templates
+COPY --from=build /source/src/store/lua src/store/lua
 USER node
 EXPOSE 9002
 ENTRYPOINT ["node", "dist/fse.js"]

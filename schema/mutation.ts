@@ -53,6 +53,12 @@ builder.mutationType({
       args: { id, state: t.arg.string({ required: true, description: 'The state to enter.' }), reason },
       resolve: (_, args, { service, viewer }) => service.operations.move(viewer, args.id, args.state, args.reason),
     }),
+    erase: t.boolean({
+      description:
+        'Removes all that is kept of an ended instance, which is then NOT_STARTED. False where there was nothing. For operators.',
+      args: { id },
+      resolve: (_, args, { service, viewer }) => service.erase(viewer, args.id),
+    }),
     migrate: t.field({
       type: InstanceRef,
       description: 'Puts a running instance on another definition, keeping its variables and trail. For operators.',

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Client } from '@temporalio/client';
 import { type NativeConnection, type WorkerOptions as TemporalOptions, Worker } from '@temporalio/worker';
 import type { Redis } from 'ioredis';
@@ -5,6 +6,7 @@ import type { Actions } from '../src/protocol/actions.js';
 import type { Logger } from '../src/protocol/log.js';
 import { DEFAULT_ACTION_QUEUE, DEFAULT_TASK_QUEUE, REGISTRY_QUEUE } from '../src/protocol/names.js';
 import type { Placement } from '../src/protocol/payloads.js';
+import { Witness } from '../src/recovery/witness.js';
 import { Store } from '../src/store/store.js';
 import { within } from '../src/support/time.js';
 import { createLogger } from '../src/telemetry/logger.js';
@@ -35,6 +37,8 @@ export interface WorkerOptions {
   grace?: number | undefined;
   /** How many transitions the feed keeps. */
   feedLength?: number | undefined;
+  /** How many bytes of them it keeps at most. */
+  feedBytes?: number | undefined;
   logger?: Logger | undefined;
 }
 
@@ -57,8 +61,9 @@ export function baseOptions({
   connection,
   grace = 3000,
 }: Pick<WorkerOptions, 'client' | 'connection' | 'grace'>): Omit<TemporalOptions, 'taskQueue'> {
-  const { namespace, loadedDataConverter } = client.options;
-  const dataConverter = { payloadCodecs: loadedDataConverter.payloadCodecs };
+  const { namespace, loadedDataConverter, dataConverter: given } = client.options;
+  const failureConverterPath = 'failureConverterPath' in given ? given.failureConverterPath : undefined;
+  const dataConverter = { payloadCodecs: loadedDataConverter.payloadCodecs, failureConverterPath };
   return { connection, namespace, dataConverter, shutdownGraceTime: grace, shutdownForceTime: grace + FORCE_AFTER_MS };
 }
 
@@ -73,13 +78,13 @@ export function placementOf({
   return { taskQueue, defaults: { queue, timeout, attempts, heartbeat, wait } };
 }
 
-function interpreterOptions(options: Settings, taskQueue: string, store: Store): TemporalOptions {
+function interpreterOptions(options: Settings, taskQueue: string, activities: object): TemporalOptions {
   const { deployment } = options;
   return {
     ...baseOptions(options),
     taskQueue,
     workflowBundle: workflowBundle(),
-    activities: createActivities(options.client, store),
+    activities,
     ...WORKER_TUNING,
     workerDeploymentOptions: deployment && {
       version: { deploymentName: deployment.name, buildId: deployment.buildId },
@@ -131,14 +136,24 @@ export async function createWorker({
   );
 }
 
-/** Starts the interpreter on files that are loaded already, and with `actions` their host too. */
-export async function startWorker(options: Settings, files: WorkflowFiles | undefined): Promise<FseWorker> {
+/**
+ * Starts the interpreter on files that are loaded already, and with `actions` their host too.
+ * `fault` is what keeps the files from being registered, outages aside.
+ */
+export async function startWorker(
+  options: Settings,
+  files: WorkflowFiles | undefined,
+): Promise<FseWorker & { fault(): unknown }> {
   const { client, actions, logger: log = createLogger() } = options;
   const placement = placementOf(options);
-  const store = new Store(options.redis, client.options.namespace, log, options.feedLength);
+  const store = new Store(options.redis, client.options.namespace, log, options.feedLength, options.feedBytes);
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  const activities = createActivities(client, store, log, closing.signal);
+  const witness = new Witness(client, store, log);
 
   const created = await Promise.allSettled([
-    Worker.create(interpreterOptions(options, placement.taskQueue, store)),
+    Worker.create(interpreterOptions(options, placement.taskQueue, activities)),
     Worker.create(registryOptions(options)),
     actions && createActionWorker({ ...baseOptions(options), taskQueue: placement.defaults.queue }, actions, log),
   ]);
@@ -148,12 +163,19 @@ export async function startWorker(options: Settings, files: WorkflowFiles | unde
   const failure = created.find((each) => each.status === 'rejected');
   const registrar = files && !failure ? new Registrar(client, store, files, placement, log) : undefined;
   const close = async (): Promise<void> => {
+    closing.abort();
     await Promise.all([running.close(), within(1000, registrar?.stop() ?? Promise.resolve())]);
+    await within(1500, witness.stop());
     store.close();
   };
   if (failure) {
     await close();
     throw failure.reason;
   }
-  return { ready: registrar?.ready ?? Promise.resolve(), stopped: running.stopped, close };
+  return {
+    ready: registrar?.ready ?? Promise.resolve(),
+    stopped: running.stopped,
+    close,
+    fault: () => registrar?.fault,
+  };
 }

@@ -7,6 +7,7 @@ import { REGISTER_UPDATE, REGISTRY_ID, REGISTRY_QUEUE, REGISTRY_WORKFLOW } from 
 import type { CatalogTable, Placement, Registration } from '../src/protocol/payloads.js';
 import type { Store } from '../src/store/store.js';
 import { Loop } from '../src/support/time.js';
+import { Trouble } from '../src/telemetry/trouble.js';
 import { callTemporal } from '../src/temporal/calls.js';
 import type { WorkflowFiles } from './files/workflow-files.js';
 
@@ -43,6 +44,8 @@ export async function register(
 export class Registrar {
   /** Resolves when the files are first registered. */
   readonly ready: Promise<void>;
+  /** Why the last try failed, unless that was an outage. */
+  fault: unknown;
   readonly #loop: Loop;
   #done: { definitions: readonly Definition[]; job: string; catalog: number } | undefined;
 
@@ -57,12 +60,16 @@ export class Registrar {
     this.ready = new Promise((resolve) => {
       announce = resolve;
     });
+    const trouble = new Trouble(log, 'could not register the workflow files; trying again');
     this.#loop = new Loop(
       () => (this.#done ? SCAN_MS : FIRST_RETRY_MS),
       () =>
-        this.#sync().then(announce, (error) => {
-          if (!isUnavailable(error)) log.error({ err: error }, 'could not register the workflow files; trying again');
-        }),
+        this.#sync()
+          .then(trouble.passed)
+          .then(announce, (error) => {
+            this.fault = isUnavailable(error) ? undefined : error;
+            trouble.failed(error);
+          }),
     );
   }
 

@@ -29,6 +29,12 @@ const Terminate = graphql(`
   }
 `);
 
+const Erase = graphql(`
+  mutation Erase($id: ID!) {
+    erase(id: $id)
+  }
+`);
+
 export interface OperationProps {
   instance: InstanceDetailsFragment;
   onChange(): void;
@@ -82,6 +88,19 @@ export function TerminateDialog({ instance: { id, businessObject }, onChange, on
     >
       <p>It ends at once, in the state that it is in. This cannot be undone.</p>
       <TextField label="Reason, for the trail" value={reason} onChange={setReason} />
+    </ConfirmDialog>
+  );
+}
+
+export function EraseDialog({ instance: { id, businessObject }, onChange, onClose }: OperationProps): ReactNode {
+  const { gateway } = useSession();
+  const erase = (): Promise<void> => gateway.request(Erase, { id }).then(onChange);
+  return (
+    <ConfirmDialog title={`Erase ${businessObject.key}?`} verb="Erase" danger onConfirm={erase} onClose={onClose}>
+      <p>
+        Its variables, its trail and its histories in Temporal are removed, and it can then be started as if it had
+        never run. This cannot be undone.
+      </p>
     </ConfirmDialog>
   );
 }

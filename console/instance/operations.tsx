@@ -1,12 +1,18 @@
 import { type ReactNode, useState } from 'react';
 import { useSession } from '../session/session.js';
 import { MigrateDialog } from './migrate-dialog.js';
-import { MoveDialog, type OperationProps, RetryDialog, TerminateDialog } from './operation-dialogs.js';
+import { EraseDialog, MoveDialog, type OperationProps, RetryDialog, TerminateDialog } from './operation-dialogs.js';
 
-const DIALOGS = { Retry: RetryDialog, Move: MoveDialog, Migrate: MigrateDialog, Terminate: TerminateDialog };
+const DIALOGS = {
+  Retry: RetryDialog,
+  Move: MoveDialog,
+  Migrate: MigrateDialog,
+  Terminate: TerminateDialog,
+  Erase: EraseDialog,
+};
 type Name = keyof typeof DIALOGS;
 
-/** What an operator can do to a running instance. Each asks first. */
+/** What an operator can do to an instance. Each asks first. */
 export function Operations({ instance, onChange }: Omit<OperationProps, 'onClose'>): ReactNode {
   const { viewer } = useSession();
   const [asking, setAsking] = useState<Name>();
@@ -25,6 +31,9 @@ export function Operations({ instance, onChange }: Omit<OperationProps, 'onClose
           {button('Migrate')}
           {button('Terminate', 'risky')}
         </div>
+      )}
+      {viewer.mayOperate && (instance.status === 'COMPLETED' || instance.status === 'TERMINATED') && (
+        <div className="row">{button('Erase', 'risky')}</div>
       )}
       {Dialog && <Dialog instance={instance} onChange={onChange} onClose={() => setAsking(undefined)} />}
     </>

@@ -1,19 +1,16 @@
-import {
-  Client,
-  Connection,
-  type ConnectionOptions,
-  defaultGrpcRetryOptions,
-  makeGrpcRetryInterceptor,
-} from '@temporalio/client';
+import { Client, Connection, type ConnectionOptions, makeGrpcRetryInterceptor } from '@temporalio/client';
 import type { PayloadCodec } from '@temporalio/common';
 import { loadClientConnectConfig } from '@temporalio/envconfig';
-import { Redis } from 'ioredis';
+import type { Redis } from 'ioredis';
 import { importDefault } from '../../worker/actions/load.js';
-import { messageOf } from '../protocol/errors.js';
+import { isUnavailable, messageOf, unlessUnavailable } from '../protocol/errors.js';
+import { Store } from '../store/store.js';
 import { pause } from '../support/time.js';
-import { GRPC_NOT_FOUND, grpcCode } from '../temporal/calls.js';
+import { callTemporal, GRPC_NOT_FOUND, grpcCode } from '../temporal/calls.js';
 import type { ServerFlags, TemporalFlags } from './flags.js';
 import type { Life } from './lifecycle.js';
+import { openRedis } from './redis-address.js';
+import { temporalRetries } from './temporal-retries.js';
 
 /** How to reach Temporal, in the terms that its client and its worker share. */
 export interface TemporalTarget extends Pick<ConnectionOptions, 'tls' | 'metadata'> {
@@ -28,6 +25,8 @@ export interface Temporal {
 
 export interface Servers extends Temporal {
   redis: Redis;
+  /** When the time for connecting is up. */
+  deadline: number;
 }
 
 function isCodec(value: unknown): value is PayloadCodec {
@@ -73,8 +72,13 @@ export async function connectTemporal(life: Life, flags: TemporalFlags, local = 
   const target = { address: flags.temporal || usual || '127.0.0.1:7233', tls, apiKey, metadata };
   const namespace = flags.namespace || profile?.namespace || 'default';
   const payloadCodecs = await loadCodecs(flags.codec);
-  // gRPC would otherwise wait up to two minutes before it notices that Temporal is back.
-  const channelArgs = { 'grpc.initial_reconnect_backoff_ms': 200, 'grpc.max_reconnect_backoff_ms': 1000 };
+  const channelArgs = {
+    // gRPC would otherwise wait up to two minutes before it notices that Temporal is back.
+    'grpc.initial_reconnect_backoff_ms': 200,
+    'grpc.max_reconnect_backoff_ms': 1000,
+    // The SDK means to raise this from 4 MiB, but under a name that gRPC does not read.
+    'grpc.max_receive_message_length': 128 * 2 ** 20,
+  };
 
   const describeNamespace = async (): Promise<void> => {
     const probe = Connection.lazy({ ...target, interceptors: [] });
@@ -86,29 +90,57 @@ export async function connectTemporal(life: Life, flags: TemporalFlags, local = 
   await waitFor(life, what, flags.connectTimeout, describeNamespace, (error) =>
     GRPC_REFUSALS.includes(grpcCode(error) ?? 0),
   );
-  // An instance that is changing its run says RESOURCE_EXHAUSTED for some milliseconds. The default would wait seconds.
-  const retries = defaultGrpcRetryOptions({ initialIntervalMs: () => 20, maxIntervalMs: () => 1000, maxAttempts: 12 });
-  const connection = Connection.lazy({ ...target, channelArgs, interceptors: [makeGrpcRetryInterceptor(retries)] });
+  const connection = Connection.lazy({
+    ...target,
+    channelArgs,
+    interceptors: [makeGrpcRetryInterceptor(temporalRetries())],
+  });
   life.defer(() => connection.close());
   return { client: new Client({ connection, namespace, dataConverter: { payloadCodecs } }), target };
 }
 
-async function connectRedis(life: Life, { redis: url, connectTimeout }: ServerFlags): Promise<Redis> {
-  // The URL may hold a password, so no message repeats it.
-  if (!/^rediss?:\/\//.test(url) || !URL.canParse(url))
-    throw new Error('--redis takes a URL, as in redis://127.0.0.1:6379');
-  const redis = new Redis(url, { lazyConnect: true });
-  const ping = async (): Promise<void> => {
-    const probe = redis.duplicate({ retryStrategy: null, connectTimeout: 3000, commandTimeout: 3000 });
-    const failed = new Promise((_, reject) => probe.on('error', reject));
-    await Promise.race([failed, probe.connect().then(() => probe.ping())]).finally(() => probe.disconnect());
-  };
-  const refusal = (error: unknown): boolean => /NOAUTH|WRONGPASS|NOPERM|certificate/i.test(messageOf(error));
-  await waitFor(life, `Redis at ${new URL(url).host} (see --redis)`, connectTimeout, ping, refusal);
-  return redis;
-}
+const REDIS_REFUSALS = /NOAUTH|WRONGPASS|NOPERM|certificate/i;
+const QUIET = { debug() {}, info() {}, warn() {}, error() {} };
 
 export async function connectServers(life: Life, flags: ServerFlags, local = false): Promise<Servers> {
-  const [redis, temporal] = await Promise.all([connectRedis(life, flags), connectTemporal(life, flags, local)]);
-  return { ...temporal, redis };
+  const deadline = Date.now() + flags.connectTimeout;
+  const { redis, place } = openRedis(flags.redis);
+  const whatRedis = `Redis at ${place} (see --redis)`;
+  const ping = async (): Promise<void> => {
+    const once = { retryStrategy: null, sentinelRetryStrategy: () => null, enableReadyCheck: false };
+    const probe = redis.duplicate({ ...once, connectTimeout: 3000, commandTimeout: 3000 });
+    const failed = new Promise((_, reject) => probe.on('error', reject));
+    await Promise.race([failed, probe.connect().then(() => probe.info('server'))]).finally(() => probe.disconnect());
+  };
+  const refuses = (error: unknown): boolean => REDIS_REFUSALS.test(messageOf(error));
+  const [temporal] = await Promise.all([
+    connectTemporal(life, flags, local),
+    waitFor(life, whatRedis, flags.connectTimeout, ping, refuses),
+  ]);
+
+  const { client } = temporal;
+  const { namespace } = client.options;
+  const store = new Store(redis, namespace, QUIET);
+  const list = () =>
+    callTemporal(client, 3000, () =>
+      client.workflowService.listWorkflowExecutions({ namespace, pageSize: 1, query: "WorkflowId = 'none'" }),
+    );
+  await Promise.all([
+    waitFor(
+      life,
+      whatRedis,
+      deadline - Date.now(),
+      () => store.checkAccess(),
+      (error) => refuses(error) || !isUnavailable(error),
+    ),
+    // Only repairs need the list, so an outage of it keeps nothing from starting.
+    waitFor(
+      life,
+      "Temporal's list of workflows",
+      0,
+      () => list().catch(unlessUnavailable),
+      () => true,
+    ),
+  ]).finally(() => store.close());
+  return { ...temporal, redis, deadline };
 }

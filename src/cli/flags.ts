@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { DURATION_FORM, parseDuration } from '../language/duration.js';
+import { LIMITS } from '../protocol/limits.js';
 import { DEFAULT_ACTION_QUEUE, DEFAULT_OPERATOR_ROLE, DEFAULT_TASK_QUEUE } from '../protocol/names.js';
 
 /** Each flag has a variable: `--task-queue` is `FSE_TASK_QUEUE`. */
@@ -71,7 +72,9 @@ export interface ServerFlags extends TemporalFlags {
 }
 
 export const serverFlags = (): Option[] => [
-  flag('--redis <url>', 'redis:// or rediss://, with any password in it').default('redis://127.0.0.1:6379'),
+  flag('--redis <url>', 'redis://, rediss:// or redis+sentinel://, with any password in it').default(
+    'redis://127.0.0.1:6379',
+  ),
   ...temporalFlags(),
 ];
 
@@ -93,6 +96,8 @@ export interface GatewayFlags {
   allowedHost?: string[];
   console: boolean;
   pingInterval: number;
+  auditInterval: number;
+  eraseAfter?: number;
 }
 
 export const gatewayFlags = (): Option[] => [
@@ -119,6 +124,8 @@ export const gatewayFlags = (): Option[] => [
   flag('--allowed-host <names>', 'in trust mode, the host names that the gateway is reached by').argParser(commaList),
   flag('--no-console', 'serve neither the console nor GraphiQL'),
   durationFlag('--ping-interval', 'the time between pings to subscribers', '12s'),
+  durationFlag('--audit-interval', 'how often every running instance is held against Temporal', '6h'),
+  durationFlag('--erase-after', 'erase each instance this long after its end (default: never)'),
 ];
 
 export interface ActionHostFlags {
@@ -142,6 +149,7 @@ export interface WorkerFlags extends ActionHostFlags {
   actionHeartbeat?: number;
   actionWait: number;
   feedLength: number;
+  feedBytes: number;
   deployment?: string;
   buildId?: string;
   pin?: boolean;
@@ -156,7 +164,12 @@ export const workerFlags = (): Option[] => [
   flag('--action-attempts <count>', 'the tries of a call').argParser(whole(1, 999_999_999)).default(5),
   durationFlag('--action-heartbeat', 'fail a try that sends no heartbeat for this long (default: never)'),
   durationFlag('--action-wait', 'fail a call that no worker takes in this time', '1h'),
-  flag('--feed-length <count>', 'the transitions that the feed keeps').argParser(whole(1, 1e9)).default(100_000),
+  flag('--feed-length <count>', 'the transitions that the feed keeps')
+    .argParser(whole(1, 1e9))
+    .default(LIMITS.feedLength),
+  flag('--feed-bytes <count>', 'the most bytes of them that it keeps')
+    .argParser(whole(1, 1e12))
+    .default(LIMITS.feedBytes),
 ];
 
 export const deploymentFlags = (): Option[] => [

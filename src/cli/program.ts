@@ -91,6 +91,11 @@ export function createProgram(): Command {
     flag('--workflow <names>', 'replay the running instances of these workflows, or of `*`').argParser(commaList),
     flags.temporalFlags(),
   ).action(async (files, options) => (await import('./commands/replay.js')).replay(files, options));
+  command(
+    'erase <ids...>',
+    'remove all that is kept of ended instances, in Redis and Temporal',
+    flags.serverFlags(),
+  ).action(async (ids, options) => (await import('./commands/erase.js')).erase(ids, options));
   command('rebuild', "restore Redis from Temporal's histories", flags.serverFlags()).action(async (options) =>
     (await import('./commands/rebuild.js')).rebuild(options),
   );

@@ -72,8 +72,18 @@ export async function runGateway(
   { client, redis }: Servers,
   waitFor?: Promise<void>,
 ): Promise<string> {
-  const { console, pingInterval } = flags;
-  const gateway = createGateway({ ...access, client, redis, console, pingInterval, waitFor, logger: life.log });
+  const { console, pingInterval, auditInterval, eraseAfter } = flags;
+  const gateway = createGateway({
+    ...access,
+    client,
+    redis,
+    console,
+    pingInterval,
+    auditInterval,
+    eraseAfter,
+    waitFor,
+    logger: life.log,
+  });
   // Longer than the minute for which load balancers keep a connection, so that they close it and not we.
   const server = createServer({ keepAliveTimeout: 65_000 }, (request, response) => gateway.handler(request, response));
   gateway.attach(server);

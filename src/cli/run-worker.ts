@@ -1,6 +1,7 @@
 import { loadActions } from '../../worker/actions/load.js';
 import { type FseWorker, placementOf, startWorker, type WorkerOptions } from '../../worker/create-worker.js';
 import { WorkflowFiles } from '../../worker/files/workflow-files.js';
+import { reasonOf } from '../protocol/errors.js';
 import type { Logger } from '../protocol/log.js';
 import type { Servers } from './connections.js';
 import type { WorkerFlags } from './flags.js';
@@ -13,7 +14,7 @@ export type WorkerSettings = Omit<WorkerOptions, 'client' | 'connection' | 'redi
 
 /** Reads the files and checks the flags, before anything is started. */
 export async function workerSettings(flags: WorkerFlags, logger: Logger): Promise<WorkerSettings> {
-  const { deployment: name, buildId, pin: pinned, taskQueue, actionQueue, grace, feedLength } = flags;
+  const { deployment: name, buildId, pin: pinned, taskQueue, actionQueue, grace, feedLength, feedBytes } = flags;
   if (Boolean(name) !== Boolean(buildId) || (pinned && !name)) {
     throw new Error('--deployment and --build-id go together, and --pin needs both');
   }
@@ -23,7 +24,7 @@ export async function workerSettings(flags: WorkerFlags, logger: Logger): Promis
     heartbeat: flags.actionHeartbeat,
     wait: flags.actionWait,
   };
-  const settings = { taskQueue, actionQueue, callDefaults, grace, feedLength, logger };
+  const settings = { taskQueue, actionQueue, callDefaults, grace, feedLength, feedBytes, logger };
   placementOf(settings);
   return {
     ...settings,
@@ -42,5 +43,12 @@ export async function runWorker(
   const worker = await startWorker({ ...settings, client: servers.client, redis: servers.redis, connection }, files);
   life.defer(() => worker.close());
   worker.stopped.catch(life.fail);
+  const giveUp = setTimeout(
+    () => {
+      if (worker.fault()) life.fail(new Error(`cannot register the workflow files: ${reasonOf(worker.fault())}`));
+    },
+    Math.max(1000, servers.deadline - Date.now()),
+  ).unref();
+  void worker.ready.then(() => clearTimeout(giveUp));
   return worker;
 }

@@ -18,6 +18,7 @@ export async function startTemporal(
   folder: string,
   port: number,
   uiPort?: number,
+  settings: readonly string[] = [],
 ): Promise<LocalTemporal> {
   await mkdir(folder, { recursive: true });
   const address = `${LOOPBACK}:${port}`;
@@ -25,7 +26,7 @@ export async function startTemporal(
     ...[program, 'server', 'start-dev', '--ip', LOOPBACK, '--port', String(port), '--log-level', 'error'],
     ...(uiPort === undefined ? ['--headless'] : ['--ui-port', String(uiPort)]),
     ...['--db-filename', join(folder, 'temporal.db'), '--sqlite-pragma', 'journal_mode=WAL'],
-    ...['--dynamic-config-value', 'system.enableActivityEagerExecution=true'],
+    ...['system.enableActivityEagerExecution=true', ...settings].flatMap((each) => ['--dynamic-config-value', each]),
   ];
   const prepare = async (): Promise<boolean> => {
     // A new connection for each try, since one that has failed waits a second before it tries again.

@@ -17,6 +17,8 @@ export interface EventRequest {
   /** Identifies the request in its settlement. The machine gives it no meaning. */
   ticket?: string | undefined;
   requestId?: string | undefined;
+  /** The request id stands for this event and actor alone. One that came without this stands for any. */
+  exclusive?: true | undefined;
   expectedRevision?: number | undefined;
   /** A W3C `traceparent`, handed on to the calls that the trigger makes. */
   trace?: string | undefined;

@@ -74,7 +74,7 @@ export class Ledger {
     if (ticket === undefined) return undefined;
     const known = this.#requests.get(ticket);
     const waiting = known ? undefined : this.snapshot.waiting.find((each) => each.ticket === ticket);
-    const first = waiting ? fingerprintOf(senderOf(waiting)) : this.#requests.senderOf(ticket);
+    const first = waiting ? claimOf(waiting) : this.#requests.senderOf(ticket);
     if (sender && first !== undefined && first !== fingerprintOf(sender)) return REUSED_ID;
     return known ?? (waiting && { outcome: 'QUEUED' });
   }
@@ -130,11 +130,17 @@ export class Ledger {
   apply(input: Input | Command, now: number): Refusal | undefined {
     const { snapshot, transitions, refusal } = this.#try(input, now);
     if (refusal) return refusal;
+    const { waiting } = this.snapshot;
     this.snapshot = snapshot;
     for (const { entry, standing, ticket, settled } of transitions) {
       if (entry.kind === 'MIGRATED' && input.type === 'migrate') this.#adopt(input);
-      this.outbox.add({ entry, view: viewOf(this, this.runId, standing), ticket, settled });
-      if (ticket !== undefined) this.#requests.set(ticket, settled ?? { outcome: 'PENDING' }, fingerprintOf(entry));
+      const request =
+        'request' in input && input.request.ticket === ticket
+          ? input.request
+          : waiting.find((each) => each.ticket === ticket);
+      const sender = request && ticket !== undefined ? claimOf(request) : undefined;
+      this.outbox.add({ entry, view: viewOf(this, this.runId, standing), ticket, settled, sender });
+      if (ticket !== undefined) this.#requests.set(ticket, settled ?? { outcome: 'PENDING' }, sender);
     }
     return undefined;
   }
@@ -172,6 +178,10 @@ export function senderOf({ event, caller }: EventRequest): Sender {
   return { event, actor: caller.actor };
 }
 
-function ticketOf(command: Command): string | undefined {
+function claimOf(request: EventRequest): string | undefined {
+  return request.exclusive && fingerprintOf(senderOf(request));
+}
+
+export function ticketOf(command: Command): string | undefined {
   return command.type === 'event' ? command.request.ticket : command.ticket;
 }

@@ -20,6 +20,9 @@ export const LIMITS = {
   batchedRequests: 20,
   batchCommands: 500,
   feedLength: 100_000,
+  feedBytes: 256 * MIB,
+  /** MySQL's visibility store holds 64 KB, and a page of Temporal's list must fit in 4 MiB. */
+  memoBytes: 32 * KIB,
   trailLength: 1000,
   rememberedRequests: 1000,
   /** What a run may carry over before it refuses new events. Temporal takes 2 MiB in a payload. */

@@ -5,6 +5,7 @@ export const REGISTRY_WORKFLOW = 'fseRegistry';
 
 export const COMMAND_UPDATE = 'fse-command';
 export const EVENT_SIGNAL = 'fse-event';
+export const REPAIR_SIGNAL = 'fse-repair';
 export const STATE_QUERY = 'fse-state';
 export const REMAINS_QUERY = 'fse-remains';
 export const REGISTER_UPDATE = 'fse-register';
@@ -25,6 +26,15 @@ export const TRACE_HEADER = '_tracer-data';
 /** An instance's id holds two dots, so these can be no instance's. */
 export const REGISTRY_ID = 'fse-registry';
 export const REGISTRY_QUEUE = 'fse-registry';
+
+/** Marks are workflows that no worker runs; see `src/temporal/marks.ts`. */
+export const MARK_QUEUE = 'fse-marks';
+export const WITNESS_MARK = 'fseWitness';
+export const LIST_MARK = 'fseListProbe';
+export const ERASURE_MARK = 'fseErased';
+
+/** The task queue of a replay that is run for the ledger that it ends with. */
+export const REMAINS_REPLAY = 'fse-remains-replay';
 
 export function finishId(runId: string): string {
   return `fse-finish-${runId}`;

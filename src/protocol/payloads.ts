@@ -58,6 +58,8 @@ export interface StateQuestion {
   ticket?: string | undefined;
   /** With it, the outcome is CONFLICT where the ticket came with another event or actor. */
   sender?: Sender | undefined;
+  /** With it, the outcome is REFUSED where this would be turned away. Nothing runs. */
+  command?: Command | undefined;
 }
 
 export interface StateAnswer {
@@ -77,6 +79,8 @@ export interface Remains {
 }
 
 export interface TerminationDetails {
+  /** Here rather than in Temporal's own field, where a codec must cover it. */
+  reason?: string | undefined;
   actor?: string | undefined;
 }
 

@@ -38,10 +38,9 @@ export class RequestMemory {
     return this.#senders.get(ticket);
   }
 
-  /** Only the sender of a ticket's first outcome is kept: a later one may come of an operator's repair. */
   set(ticket: string, outcome: Outcome, sender: string | undefined): void {
     const named = isRequestTicket(ticket);
-    if (named && sender !== undefined && !this.#named.has(ticket)) this.#senders.set(ticket, sender);
+    if (sender !== undefined) this.#senders.set(ticket, sender);
     const map = named ? this.#named : this.#anonymous;
     this.#put(map, ticket, outcome);
     for (const oldest of map.keys()) {

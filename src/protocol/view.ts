@@ -19,15 +19,15 @@ export interface Publication {
   view: View;
   ticket?: string | undefined;
   settled?: Outcome | undefined;
+  /** Where an event is taken up: the fingerprint of the one sender that its request id stands for. */
+  sender?: string | undefined;
 }
 
 /** A trail entry as it is kept. With the outcome that it gave a request id, a repeat is answered after the instance's end. */
-export interface KeptEntry extends TrailEntry {
-  settled?: Outcome | undefined;
-}
+export interface KeptEntry extends TrailEntry, Pick<Publication, 'settled' | 'sender'> {}
 
-export function keptEntry({ entry, settled }: Pick<Publication, 'entry' | 'settled'>): KeptEntry {
-  return entry.requestId === undefined ? entry : { ...entry, settled };
+export function keptEntry({ entry, settled, sender }: Omit<Publication, 'view'>): KeptEntry {
+  return entry.requestId === undefined ? entry : { ...entry, settled, sender };
 }
 
 /** Whether `view` supersedes `other`. The store's write script applies the same order. */
@@ -39,6 +39,15 @@ export function isNewer(view: View, other: View): boolean {
 
 export function newest(view: View, other: View | undefined): View {
   return other && !isNewer(view, other) ? other : view;
+}
+
+/** The last transition of an instance whose own account of its end cannot be had. */
+export function abruptEnd(view: View, at: number, cause: Pick<TrailEntry, 'actor' | 'message'>): Publication {
+  const sequence = view.revision + 1;
+  return {
+    entry: { sequence, kind: 'TERMINATED', from: view.state, to: view.state, ...cause, at },
+    view: { ...markTerminated(view), revision: sequence, updatedAt: at },
+  };
 }
 
 /** What a view becomes when Temporal has terminated its run, until the last transitions are published. */

@@ -3,6 +3,7 @@ import type { Client } from '@temporalio/client';
 import type { Redis } from 'ioredis';
 import { FseError } from '../protocol/errors.js';
 import type { Logger } from '../protocol/log.js';
+import type { UpkeepOptions } from '../service/repair/reconciler.js';
 import { Service } from '../service/service.js';
 import { within } from '../support/time.js';
 import { createLogger } from '../telemetry/logger.js';
@@ -20,7 +21,7 @@ import { Metrics } from './metrics.js';
 import { healthRoute, metricsRoute, readinessRoute } from './monitoring-routes.js';
 import { wfsRoutes } from './wfs-routes.js';
 
-export interface GatewayOptions extends AccessOptions {
+export interface GatewayOptions extends AccessOptions, UpkeepOptions {
   /** Gives the namespace and the payload codecs too. */
   client: Client;
   /** Only its settings are used: the gateway opens two connections of its own. */
@@ -61,7 +62,7 @@ export function createGateway(options: GatewayOptions): Gateway & { hasKeys(): b
   const authenticator = new Authenticator(options, log);
   if (authenticator.warning) log.warn({}, authenticator.warning);
   const keys = authenticator.tokens?.published;
-  const service = new Service(options.client, options.redis, log);
+  const service = new Service(options.client, options.redis, log, options);
   const metrics = new Metrics(service);
   const executor = new Executor(service, authenticator.mode, metrics);
   const inFlight = new InFlight();

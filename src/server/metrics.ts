@@ -47,8 +47,9 @@ export class Metrics {
       () => feed.delay / 1000,
     );
     gauge('fse_incidents', 'Instances with an open incident.', () => lists.incidents().catch(unlessUnavailable));
-    gauge('fse_store_whole', '1 while Redis is reachable and neither checked nor rebuilt.', () =>
-      Number(monitor.status?.state === 'whole'),
+    gauge('fse_store_whole', '1 while Redis takes writes and serves lists.', () => Number(monitor.isServing));
+    gauge('fse_store_verifying', '1 while the check after a restart of Redis runs behind it.', () =>
+      Number(monitor.status?.state === 'verifying'),
     );
   }
 

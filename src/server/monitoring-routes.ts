@@ -17,10 +17,16 @@ export function readinessRoute(
 ): Route {
   return async (_, response) => {
     const temporal = (await service.temporalIsUp(PROBE_MS)) ? 'up' : 'down';
-    const redis = service.monitor.status?.state ?? 'down';
+    const redis = (!service.backends.store.refusal && service.monitor.status?.state) || 'down';
     const keys = published?.status;
     const ready = isServing() && keys !== 'missing' && (temporal === 'up' || redis !== 'down');
-    sendJson(response, ready ? 200 : 503, { ready, temporal, redis, keys });
+    sendJson(response, ready ? 200 : 503, {
+      ready,
+      temporal,
+      redis,
+      redisRefuses: service.backends.store.refusal,
+      keys,
+    });
   };
 }
 

@@ -1,6 +1,7 @@
 import { isUnavailable } from '../protocol/errors.js';
-import type { Status } from '../store/database.js';
+import { isServing, type Status } from '../store/status.js';
 import { Bell, Loop } from '../support/time.js';
+import { Trouble } from '../telemetry/trouble.js';
 import type { Backends } from './backends.js';
 import type { Catalog } from './read/catalog.js';
 
@@ -12,6 +13,10 @@ export class Monitor {
   /** Undefined while Redis is unreachable. */
   status: Status | undefined;
   readonly polled = new Bell();
+  /** Called when an instance has been erased, which leaves no transition. */
+  readonly erasureListeners = new Set<() => void>();
+  readonly #trouble: Trouble;
+  #erasures: number | undefined;
   readonly #loop: Loop;
   #reached = false;
 
@@ -19,6 +24,7 @@ export class Monitor {
     private readonly backends: Backends,
     private readonly catalog: Catalog,
   ) {
+    this.#trouble = new Trouble(backends.log, 'could not read the state of Redis');
     this.#loop = new Loop(
       () => (this.#reached ? POLL_MS : FIRST_POLL_MS),
       () => this.poll(),
@@ -31,21 +37,27 @@ export class Monitor {
       await this.catalog.refresh(status);
       this.status = status;
       this.#reached = true;
+      this.#trouble.passed();
+      if (status.erasures !== (this.#erasures ?? status.erasures))
+        for (const listener of this.erasureListeners) listener();
+      this.#erasures = status.erasures;
     } catch (error) {
       this.status = undefined;
-      if (!isUnavailable(error)) {
-        this.#reached = true;
-        this.backends.log.error({ err: error }, 'could not read the state of Redis');
-      }
+      this.#reached ||= !isUnavailable(error);
+      this.#trouble.failed(error);
     }
     this.polled.ring();
   }
 
+  get isServing(): boolean {
+    return this.status !== undefined && isServing(this.status);
+  }
+
   /** Waits for a check or a rebuild to end, but not for an outage. */
-  async untilWhole(milliseconds: number): Promise<void> {
+  async untilServing(milliseconds: number): Promise<void> {
     const deadline = Date.now() + milliseconds;
     await this.poll();
-    while (this.status && this.status.state !== 'whole' && Date.now() < deadline) await this.polled.next(POLL_MS);
+    while (this.status && !this.isServing && Date.now() < deadline) await this.polled.next(POLL_MS);
   }
 
   stop(): Promise<void> {

@@ -2,10 +2,12 @@ import type { Client } from '@temporalio/client';
 import type { Redis } from 'ioredis';
 import type { Caller } from '../machine/snapshot.js';
 import type { Logger } from '../protocol/log.js';
+import { Witness } from '../recovery/witness.js';
 import { formatCursor } from '../store/feed.js';
 import { Store } from '../store/store.js';
 import { within } from '../support/time.js';
-import { callTemporal } from '../temporal/calls.js';
+import { isUp } from '../temporal/calls.js';
+import type { Viewer } from './access.js';
 import type { Backends } from './backends.js';
 import type { Maybe } from './input.js';
 import { FeedReader } from './live/feed-reader.js';
@@ -16,8 +18,9 @@ import { Catalog } from './read/catalog.js';
 import { DefinitionCache } from './read/definition-cache.js';
 import { Lists } from './read/lists.js';
 import { Lookups } from './read/lookups.js';
-import { Reconciler } from './repair/reconciler.js';
+import { Reconciler, type UpkeepOptions } from './repair/reconciler.js';
 import { Batches } from './write/batches.js';
+import { erase } from './write/erase.js';
 import { Operations } from './write/operations.js';
 import { Sender } from './write/sender.js';
 import { Signals } from './write/signals.js';
@@ -40,9 +43,10 @@ export class Service {
   readonly operations: Operations;
   readonly batches: Batches;
   readonly #reconciler: Reconciler;
+  readonly #witness: Witness;
   #closed = false;
 
-  constructor(client: Client, redis: Redis, log: Logger) {
+  constructor(client: Client, redis: Redis, log: Logger, upkeep: UpkeepOptions = {}) {
     const store = new Store(redis, client.options.namespace, log);
     const backends = { client, store, log };
     const definitions = new DefinitionCache(backends);
@@ -58,13 +62,15 @@ export class Service {
     this.signals = new Signals(backends, this.lookups, sender);
     this.operations = new Operations(backends, this.catalog, this.lookups, sender);
     this.batches = new Batches(this, log);
-    this.#reconciler = new Reconciler(backends, this.monitor);
+    this.#reconciler = new Reconciler(backends, this.monitor, this.feed.suspects, upkeep);
+    this.#witness = new Witness(client, store, log);
+    this.monitor.erasureListeners.add(() => this.objects.readAgain());
   }
 
   /** Resolves once Redis has answered and the catalog is as Redis has it now. */
   async ready(): Promise<void> {
     while (!this.monitor.status && !this.#closed) await this.monitor.polled.next(500);
-    await this.monitor.untilWhole(WAIT_FOR_REBUILD_MS);
+    await this.monitor.untilServing(WAIT_FOR_REBUILD_MS);
     if (!this.feed.live) await this.feed.aligned.next(500);
   }
 
@@ -72,9 +78,12 @@ export class Service {
     return new TransitionStream(this.feed, this.backends.store, caller, filter, after);
   }
 
+  erase(viewer: Viewer, id: string): Promise<boolean> {
+    return erase(this.backends, this.lookups, viewer, id);
+  }
+
   temporalIsUp(timeout: number): Promise<boolean> {
-    const { client } = this.backends;
-    return callTemporal(client, timeout, () => client.workflowService.getSystemInfo({})).then(Boolean, () => false);
+    return isUp(this.backends.client, timeout);
   }
 
   async feedCursor(): Promise<string> {
@@ -84,7 +93,7 @@ export class Service {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await within(2000, this.#reconciler.stop());
+    await within(2000, Promise.all([this.#reconciler.stop(), this.#witness.stop()]));
     const stopping = Promise.all([this.monitor.stop(), this.feed.stop()]);
     this.backends.store.close();
     await within(1000, stopping);

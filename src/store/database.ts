@@ -1,81 +1,27 @@
-import type { Redis, RedisOptions } from 'ioredis';
-import { FseError, messageOf } from '../protocol/errors.js';
+import { once } from 'node:events';
+import type { Redis } from 'ioredis';
+import { messageOf } from '../protocol/errors.js';
 import type { Logger } from '../protocol/log.js';
-import { parseReply, type Script, script } from './script.js';
+import { connect, refusalIn, unavailable } from './connection.js';
+import { scriptCommands, scriptNamed, type Texts } from './scripts.js';
+import { Sightings, type Testimony } from './sightings.js';
+import { readStatus, type Status } from './status.js';
 
-export interface Status {
-  format: string;
-  /** Changes when data was lost, and with it every cursor expires. */
-  epoch: string;
-  /** `checking`: Redis restarted, and may have come back from an older copy. */
-  state: 'whole' | 'checking' | 'rebuilding';
-  /** Changes whenever a check or a rebuild has to start over. */
-  job: string;
-  /** The feed's last position, now and when this Redis process was first seen. */
-  head: number;
-  survived: number;
-  catalog: number;
-  /** When the reconciler last saw the store whole. Whatever ended well before is in it. */
-  reconciled: number;
-}
-
-const STATUS = script(`
-ensureMeta()
-local known = redis.call('HMGET', meta, 'server', 'state', 'head')
-if known[1] ~= ARGV[2] then
-  if known[1] and known[2] == 'rebuilding' then
-    declareLoss()
-  elseif known[1] then
-    redis.call('HSET', meta, 'state', 'checking', 'job', unique(), 'survived', known[3])
-  end
-  redis.call('HSET', meta, 'server', ARGV[2])
-end
-local f = redis.call('HMGET', meta, 'format', 'epoch', 'state', 'job', 'head', 'survived', 'catalog', 'reconciled')
-return string.format('{"format":"%s","epoch":"%s","state":"%s","job":"%s","head":%s,"survived":%s,"catalog":%s,"reconciled":%s}',
-  f[1], f[2], f[3], f[4], f[5], f[6], f[7] or '0', f[8] or '0')
-`);
-
-const COMMAND_TIMEOUT = 2000;
-
-/** Our own connection to the host's Redis. A command fails at once or within two seconds; none is queued or repeated. */
-export function connect(host: Redis, commandTimeout: number = COMMAND_TIMEOUT): Redis {
-  const settings: Partial<RedisOptions> & { replyMapping: 'legacy' } = {
-    keyPrefix: '',
-    lazyConnect: false,
-    enableOfflineQueue: false,
-    enableAutoPipelining: false,
-    autoResendUnfulfilledCommands: false,
-    maxRetriesPerRequest: 0,
-    commandTimeout,
-    // A peer that vanished without closing must not be waited for.
-    socketTimeout: commandTimeout + 1000,
-    connectTimeout: 3000,
-    replyMapping: 'legacy',
-    stringNumbers: false,
-    retryStrategy: (tries) => Math.min(50 * tries, 500),
-    // After a failover, the old primary is a replica.
-    reconnectOnError: (error) => error.message.startsWith('READONLY'),
-  };
-  const redis = host.duplicate(settings);
-  // Failures reach us through the commands.
-  redis.on('error', () => {});
-  return redis;
-}
-
-export function unavailable(cause: unknown): FseError {
-  return new FseError('UNAVAILABLE', 'Redis is unavailable; try again shortly', { cause });
-}
+/** A Redis at its limit may refuse a large write and take a small one, so a refusal stands for this long. */
+const REFUSAL_HOLDS_MS = 1000;
 
 /** Runs scripts, and never one before it has noticed whether Redis restarted. */
 export class Database {
   readonly prefix: string;
+  readonly sightings = new Sightings();
   readonly #redis: Redis;
   #handshake: Promise<string> | undefined;
+  #refusal: { error: unknown; at: number } | undefined;
 
   constructor(
     readonly host: Redis,
     namespace: string,
-    log: Logger,
+    private readonly log: Logger,
   ) {
     this.prefix = `fse:${encodeURIComponent(namespace)}:`;
     this.#redis = connect(host);
@@ -90,16 +36,33 @@ export class Database {
     this.#redis.on('ready', () => {
       if (down) log.info({}, 'Redis is reachable again');
       down = false;
+      // Its testimony is wanted before another process vouches. Whoever runs a script next meets the same failure.
+      this.#server().catch(() => {});
     });
   }
 
-  async run(program: Script, args: (string | number)[] = []): Promise<unknown> {
-    await this.#server();
-    return this.#evaluate(program, args);
+  /** Why Redis, though it answers, counts as down. */
+  get refusal(): string | undefined {
+    return this.#refusal && refusalIn(this.#refusal.error);
   }
 
-  async status(): Promise<Status> {
-    return this.#readStatus(await this.#server());
+  async run(script: string, args: object = {}, texts?: Texts): Promise<unknown> {
+    await this.#server();
+    return this.#evaluate(script, args, texts);
+  }
+
+  /** With `testimony`, a store that contradicts it is declared lost. */
+  async status(testimony?: Testimony): Promise<Status> {
+    const status = readStatus(await this.#evaluate('status', { server: await this.#server(), testimony }));
+    this.sightings.add(status);
+    return status;
+  }
+
+  /** Fails with the server's own words where it cannot hold the store. */
+  async checkAccess(): Promise<void> {
+    if (this.#redis.status !== 'ready') await once(this.#redis, 'ready', { signal: AbortSignal.timeout(3000) });
+    await this.run('check-access', { commands: scriptCommands() });
+    await this.#redis.xread('STREAMS', `${this.prefix}feed:none`, '0');
   }
 
   close(): void {
@@ -115,31 +78,41 @@ export class Database {
   }
 
   async #identify(): Promise<string> {
-    const info = await this.#redis.info('server').catch((error) => {
-      throw unavailable(error);
-    });
+    const info = await this.#redis.info('server').catch((error) => this.#fail(error));
+    if (/^(redis|server)_mode:(cluster|sentinel)/m.test(info)) {
+      throw new Error('this is a Redis Cluster node or a Sentinel; give one primary, or a redis+sentinel:// address');
+    }
     const server = /^run_id:(\w+)/m.exec(info)?.[1] ?? 'unknown';
-    await this.#readStatus(server);
+    readStatus(await this.#evaluate('status', { server, testimony: this.sightings.testimony }));
+    this.sightings.keepSettled();
     return server;
   }
 
-  async #readStatus(server: string): Promise<Status> {
-    const status = parseReply<Status>(await this.#evaluate(STATUS, [server]));
-    if (status.format !== '1')
-      throw new Error(`Redis holds format ${status.format}, from a later fse-gateway; upgrade`);
-    return status;
-  }
-
-  async #evaluate({ sha, source }: Script, args: (string | number)[]): Promise<unknown> {
-    const all = [0, this.prefix, ...args];
-    try {
-      return await this.#redis.call('evalsha', [sha, ...all]).catch((error) => {
+  async #evaluate(script: string, args: object, texts?: Texts): Promise<unknown> {
+    const refusal = this.#refusal;
+    if (refusal && Date.now() < refusal.at + REFUSAL_HOLDS_MS) throw unavailable(refusal.error);
+    const { sha, source } = scriptNamed(script);
+    const all = [0, this.prefix, JSON.stringify(args), ...(texts?.all ?? [])];
+    const reply = await this.#redis
+      .call('evalsha', [sha, ...all])
+      .catch((error) => {
         if (!messageOf(error).startsWith('NOSCRIPT')) throw error;
         return this.#redis.call('eval', [source, ...all]);
-      });
-    } catch (error) {
-      // A script's own error is a bug. Any other, such as OOM, LOADING or a time-out, is an outage.
-      throw /^(ERR|WRONGTYPE) /.test(messageOf(error)) ? error : unavailable(error);
+      })
+      .catch((error) => this.#fail(error));
+    if (refusal && this.#refusal === refusal) {
+      this.#refusal = undefined;
+      this.log.info({}, 'Redis works again');
     }
+    return reply;
+  }
+
+  #fail(error: unknown): never {
+    const reason = refusalIn(error);
+    // A script's own error is a bug. Any other, such as LOADING or a time-out, is an outage.
+    if (!reason) throw /^(ERR|WRONGTYPE) /.test(messageOf(error)) ? error : unavailable(error);
+    if (reason !== this.refusal) this.log.error({ reason }, 'Redis refuses to work, and counts as down');
+    this.#refusal = { error, at: Date.now() };
+    throw unavailable(error);
   }
 }

@@ -1,27 +1,7 @@
 import type { Definition } from '../language/definition.js';
 import type { CatalogTable } from '../protocol/payloads.js';
 import type { Database } from './database.js';
-import { listReply, parseReply, script } from './script.js';
-
-const SAVE = script(
-  `for at = 2, #ARGV, 2 do redis.call('SET', prefix .. 'definition:' .. ARGV[at], ARGV[at + 1], 'NX') end`,
-);
-
-const LOAD = script(`
-local found = {}
-for at = 2, #ARGV do found[#found + 1] = redis.call('GET', prefix .. 'definition:' .. ARGV[at]) or nil end
-return found
-`);
-
-const SAVE_CATALOG = script(`
-ensureMeta()
-if tonumber(ARGV[2]) > tonumber(redis.call('HGET', meta, 'catalog') or 0) then
-  redis.call('SET', prefix .. 'catalog', ARGV[3])
-  redis.call('HSET', meta, 'catalog', ARGV[2])
-end
-`);
-
-const LOAD_CATALOG = script(`return redis.call('GET', prefix .. 'catalog') or 'null'`);
+import { listReply, parseReply, Texts } from './scripts.js';
 
 /** Keeps one script's run short, since a definition may take 1 MiB. */
 const CHUNK = 50;
@@ -36,10 +16,12 @@ export class Definitions {
 
   async save(definitions: readonly Definition[]): Promise<void> {
     for (const chunk of chunks(definitions)) {
-      await this.database.run(
-        SAVE,
-        chunk.flatMap((definition) => [definition.hash, JSON.stringify(definition)]),
-      );
+      const texts = new Texts();
+      const stored = chunk.map((definition) => ({
+        hash: definition.hash,
+        json: texts.add(JSON.stringify(definition)),
+      }));
+      await this.database.run('save-definitions', { definitions: stored }, texts);
     }
   }
 
@@ -47,17 +29,23 @@ export class Definitions {
   async load(hashes: readonly string[]): Promise<Definition[]> {
     const found: Definition[] = [];
     for (const chunk of chunks(hashes)) {
-      for (const json of listReply(await this.database.run(LOAD, chunk))) found.push(parseReply(json));
+      for (const json of listReply(await this.database.run('load-definitions', { hashes: chunk })))
+        found.push(parseReply(json));
     }
     return found;
   }
 
   /** The later revision wins. */
   async saveCatalog(table: CatalogTable): Promise<void> {
-    await this.database.run(SAVE_CATALOG, [table.revision, JSON.stringify(table)]);
+    const texts = new Texts();
+    await this.database.run(
+      'save-catalog',
+      { revision: table.revision, json: texts.add(JSON.stringify(table)) },
+      texts,
+    );
   }
 
   async loadCatalog(): Promise<CatalogTable | null> {
-    return parseReply(await this.database.run(LOAD_CATALOG));
+    return parseReply(await this.database.run('load-catalog'));
   }
 }

@@ -2,6 +2,7 @@ import { parseId } from '../machine/instance-id.js';
 import type { Status } from '../machine/snapshot.js';
 import type { Outcome, TransitionKind } from '../machine/transition.js';
 import type { KeptEntry, View } from '../protocol/view.js';
+import type { Texts } from './scripts.js';
 
 /** Instances that no filter and no role check can tell apart share a bucket. */
 export interface Bucket {
@@ -29,19 +30,47 @@ export function placeOf(view: View): string {
   return stampOf(view) + view.id;
 }
 
-/** What the `writeView` function of the scripts takes. `ending` is 0 while running, 1 for a mark and 2 for the true end. */
-export function encodeView(view: View, ending: number = view.status === 'RUNNING' ? 0 : 2): (string | number)[] {
-  const type = parseId(view.id)?.type;
-  const bucket = JSON.stringify([view.definition, type, view.state, view.status, view.incident ? 1 : 0]);
-  return [view.id, view.generation, view.origin, view.revision, ending, bucket, stampOf(view), JSON.stringify(view)];
+/** A mark shows an instance as terminated until its true end is published. */
+export const ENDING = { running: 0, marked: 1, ended: 2 };
+
+/** What `write` in lua/lib/instance.lua takes. */
+export function encodeView(
+  view: View,
+  texts: Texts,
+  ending: number = view.status === 'RUNNING' ? ENDING.running : ENDING.ended,
+): object {
+  const { id, generation, origin, revision } = view;
+  const bucket = JSON.stringify([view.definition, parseId(id)?.type, view.state, view.status, view.incident ? 1 : 0]);
+  return {
+    id,
+    generation,
+    origin,
+    revision,
+    ending,
+    bucket,
+    stamp: stampOf(view),
+    json: texts.add(JSON.stringify(view)),
+  };
 }
 
 type Optional = string | null;
-type PackedEntry = [number, TransitionKind, number, string, Optional, Optional, Optional, Optional, Optional, Outcome?];
+type PackedEntry = [
+  number,
+  TransitionKind,
+  number,
+  string,
+  Optional,
+  Optional,
+  Optional,
+  Optional,
+  Optional,
+  (Outcome | null)?,
+  string?,
+];
 
 /** Trails are most of what Redis holds, so an entry is stored without its keys. The scripts read the leading sequence. */
 export function encodeEntry(entry: KeptEntry): string {
-  const { sequence, kind, at, to, from, event, actor, message, requestId, settled } = entry;
+  const { sequence, kind, at, to, from, event, actor, message, requestId, settled, sender } = entry;
   return JSON.stringify([
     sequence,
     kind,
@@ -52,12 +81,13 @@ export function encodeEntry(entry: KeptEntry): string {
     actor,
     message,
     requestId,
-    ...(settled ? [settled] : []),
+    ...(sender ? [settled, sender] : settled ? [settled] : []),
   ]);
 }
 
 export function decodeEntry(text: string): KeptEntry {
-  const [sequence, kind, at, to, from, event, actor, message, requestId, settled]: PackedEntry = JSON.parse(text);
+  const [sequence, kind, at, to, from, event, actor, message, requestId, settled, sender]: PackedEntry =
+    JSON.parse(text);
   return {
     sequence,
     kind,
@@ -68,6 +98,7 @@ export function decodeEntry(text: string): KeptEntry {
     actor: actor ?? undefined,
     message: message ?? undefined,
     requestId: requestId ?? undefined,
-    settled,
+    settled: settled ?? undefined,
+    sender,
   };
 }

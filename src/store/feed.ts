@@ -1,9 +1,10 @@
 import type { Redis } from 'ioredis';
 import type { Publication } from '../protocol/view.js';
-import { connect, type Database, unavailable } from './database.js';
-import { listReply, parseReply, script } from './script.js';
+import { COMMAND_TIMEOUT, connect, unavailable } from './connection.js';
+import type { Database } from './database.js';
+import { listReply, parseReply } from './scripts.js';
 
-/** A place in the feed. Positions count 1, 2, 3 within an epoch, so a gap is plain to see. */
+/** A place in the feed. No position is used twice within an epoch; see lua/lib/feed.lua. */
 export interface Place {
   epoch: string;
   position: number;
@@ -25,8 +26,6 @@ export function parseCursor(cursor: string): Place | undefined {
 const BATCH = 200;
 const BLOCK_MS = 500;
 
-const RANGE = script(`return redis.call('XRANGE', prefix .. 'feed:' .. ARGV[2], ARGV[3], ARGV[4], 'COUNT', ${BATCH})`);
-
 function decode(entries: unknown): FeedEntry[] {
   return listReply(entries).map((entry) => {
     const [id, fields] = listReply(entry);
@@ -41,9 +40,15 @@ export class FeedStream {
 
   constructor(private readonly database: Database) {}
 
-  /** The next entries after `after`, up to `until`. */
-  async range(after: Place, until: number): Promise<FeedEntry[]> {
-    return decode(await this.database.run(RANGE, [after.epoch, after.position + 1, until]));
+  /** The next entries after `after`, up to `upTo`. Undefined where the feed lacks something that followed it. */
+  async range(after: Place, upTo: number, count: number = BATCH): Promise<FeedEntry[] | undefined> {
+    const reply = await this.database.run('read-feed', { epoch: after.epoch, after: after.position, upTo, count });
+    return reply === 'expired' ? undefined : decode(reply);
+  }
+
+  /** Whether a subscriber can go on from here and miss nothing. */
+  async holds(place: Place): Promise<boolean> {
+    return (await this.range(place, place.position, 0)) !== undefined;
   }
 
   /**
@@ -51,7 +56,7 @@ export class FeedStream {
    * whether Redis is still the same before it reads on.
    */
   async follow(after: Place): Promise<FeedEntry[]> {
-    this.#blocking ??= connect(this.database.host, 2000 + BLOCK_MS).on('close', () => {
+    this.#blocking ??= connect(this.database.host, COMMAND_TIMEOUT + BLOCK_MS).on('close', () => {
       this.#interrupted = true;
     });
     const key = `${this.database.prefix}feed:${after.epoch}`;

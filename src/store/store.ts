@@ -3,10 +3,13 @@ import { unlessUnavailable } from '../protocol/errors.js';
 import { LIMITS } from '../protocol/limits.js';
 import type { Logger } from '../protocol/log.js';
 import { pause } from '../support/time.js';
-import { Database, type Status } from './database.js';
+import { Database } from './database.js';
 import { Definitions } from './definitions.js';
+import { Erasures } from './erasures.js';
 import { FeedStream } from './feed.js';
 import { Indexes } from './indexes.js';
+import type { Testimony } from './sightings.js';
+import type { Status } from './status.js';
 import { Upkeep } from './upkeep.js';
 import { Views } from './views.js';
 import { Writer } from './writer.js';
@@ -19,22 +22,45 @@ export class Store {
   readonly definitions: Definitions;
   readonly feed: FeedStream;
   readonly upkeep: Upkeep;
+  readonly erasures: Erasures;
   readonly #database: Database;
   #closed = false;
 
-  constructor(redis: Redis, namespace: string, log: Logger, feedLength: number = LIMITS.feedLength) {
+  constructor(
+    redis: Redis,
+    namespace: string,
+    log: Logger,
+    feedLength: number = LIMITS.feedLength,
+    feedBytes: number = LIMITS.feedBytes,
+  ) {
     const database = new Database(redis, namespace, log);
     this.#database = database;
-    this.writer = new Writer(database, feedLength);
+    this.writer = new Writer(database, { length: feedLength, bytes: feedBytes });
     this.views = new Views(database);
     this.indexes = new Indexes(database);
     this.definitions = new Definitions(database);
     this.feed = new FeedStream(database);
     this.upkeep = new Upkeep(database);
+    this.erasures = new Erasures(database);
   }
 
-  status(): Promise<Status> {
-    return this.#database.status();
+  /** With `testimony`, a store that contradicts it is declared lost. */
+  status(testimony?: Testimony): Promise<Status> {
+    return this.#database.status(testimony);
+  }
+
+  /** What this process has seen of the feed. */
+  get testimony(): Testimony | undefined {
+    return this.#database.sightings.testimony;
+  }
+
+  /** Why Redis, though it answers, counts as down. */
+  get refusal(): string | undefined {
+    return this.#database.refusal;
+  }
+
+  checkAccess(): Promise<void> {
+    return this.#database.checkAccess();
   }
 
   /** Resolves once Redis has answered. Commands fail until then, since none is queued. */

@@ -3,31 +3,50 @@ import type { Payload } from '@temporalio/common';
 import { decodeFromPayloadsAtIndex, encodeToPayloads } from '@temporalio/common/internal/internal-non-workflow';
 import type { temporal } from '@temporalio/proto';
 import type { Run } from '../protocol/payloads.js';
-import { callTemporal, unlessNotFound } from './calls.js';
+import { unlessNotFound } from './calls.js';
+import { pages } from './pages.js';
 
 export type HistoryEvent = temporal.api.history.v1.IHistoryEvent;
-type PageRequest = temporal.api.workflowservice.v1.IGetWorkflowExecutionHistoryReverseRequest;
 
-/** Most readers want only the last few events. */
-const FIRST_PAGE = 10;
-const LATER_PAGES = 250;
+/** Most readers want only the last few events, or the first. */
+const PAGE_SIZES = { first: 10, later: 100 };
+
+async function* events(
+  client: Client,
+  call: 'getWorkflowExecutionHistory' | 'getWorkflowExecutionHistoryReverse',
+  { id, runId }: { id: string; runId?: string | undefined },
+): AsyncGenerator<HistoryEvent> {
+  const { namespace } = client.options;
+  const fetch = (maximumPageSize: number, nextPageToken: Uint8Array | null) =>
+    client.workflowService[call]({
+      namespace,
+      execution: { workflowId: id, runId },
+      maximumPageSize,
+      nextPageToken,
+    }).catch(unlessNotFound);
+  for await (const { history } of pages<{
+    history?: temporal.api.history.v1.IHistory | null;
+    nextPageToken: Uint8Array;
+  }>(client, PAGE_SIZES, fetch))
+    yield* history?.events ?? [];
+}
 
 /** A run's events from the newest to the oldest. There are none where Temporal has forgotten the run. */
-export async function* eventsBackwards(client: Client, { id, runId }: Run): AsyncGenerator<HistoryEvent> {
-  let nextPageToken: Uint8Array | null = null;
-  do {
-    const request: PageRequest = {
-      namespace: client.options.namespace,
-      execution: { workflowId: id, runId },
-      maximumPageSize: nextPageToken ? LATER_PAGES : FIRST_PAGE,
-      nextPageToken,
-    };
-    const page = await callTemporal(client, 10_000, () =>
-      client.workflowService.getWorkflowExecutionHistoryReverse(request).catch(unlessNotFound),
-    );
-    yield* page?.history?.events ?? [];
-    nextPageToken = page?.nextPageToken ?? null;
-  } while (nextPageToken?.length);
+export function eventsBackwards(client: Client, run: Run): AsyncGenerator<HistoryEvent> {
+  return events(client, 'getWorkflowExecutionHistoryReverse', run);
+}
+
+/** All events of a run, or else of the workflow's latest. */
+export async function historyOfRun(client: Client, id: string, runId: string | undefined): Promise<HistoryEvent[]> {
+  const all: HistoryEvent[] = [];
+  for await (const event of events(client, 'getWorkflowExecutionHistory', { id, runId })) all.push(event);
+  return all;
+}
+
+/** What a run was started with. */
+export async function inputOf<T>(client: Client, run: Run): Promise<T | undefined> {
+  const { value: first } = await events(client, 'getWorkflowExecutionHistory', run).next();
+  return first && decode<T>(client, first.workflowExecutionStartedEventAttributes?.input);
 }
 
 /** The first value of a list of payloads, through the client's codec. */

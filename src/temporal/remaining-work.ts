@@ -1,6 +1,7 @@
 import type { Client } from '@temporalio/client';
 import { FINISH_WORKFLOW } from '../protocol/names.js';
-import { callTemporal, literal, unlessNotFound } from './calls.js';
+import { callTemporal, unlessNotFound } from './calls.js';
+import { literal } from './lists.js';
 
 /**
  * How many workflows still need the workers of a task queue, or of one version on it. An instance stays open until its

@@ -92,3 +92,15 @@ test('where the gateway guards operations, only an operator is offered them', as
   await button(page, 'Act as fse-operator').click();
   await expect.poll(() => page.getByRole('button', { name: /Retry|Move|Migrate|Terminate/ }).count()).toBe(4);
 });
+
+test('an ended instance is erased after a confirmation, and can then be started anew', async () => {
+  const page = await openIncident('erased');
+  await button(page, 'Terminate…').click();
+  expect(await button(page, 'Erase…').count()).toBe(0);
+  await button(page.getByRole('dialog'), 'Terminate').click();
+  await page.getByRole('dialog').waitFor({ state: 'hidden' });
+  await button(page, 'Erase…').click();
+  await button(page.getByRole('dialog', { name: 'Erase erased?' }), 'Erase').click();
+  await button(page, 'Start').waitFor();
+  expect(await standingOf('shipment.Shipment.erased')).toMatchObject({ status: 'NOT_STARTED' });
+});

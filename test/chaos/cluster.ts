@@ -2,8 +2,10 @@ import { rmSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { range } from '../support/api.js';
 import { startProxy } from '../support/proxy.js';
-import { startServers, steadyPort } from '../support/servers.js';
-import { ACTIONS, Site } from '../support/site.js';
+import { noteLog } from '../support/redis.js';
+import { slowList, startServers, steadyPort } from '../support/servers.js';
+import { ACTIONS, FRAIL_CODEC, Site } from '../support/site.js';
+import { BYSTANDER } from './bystanders.js';
 
 const WORKFLOW = `workflow chaos
   state both {
@@ -15,15 +17,16 @@ const WORKFLOW = `workflow chaos
 
 /** Two gateways and two workers, with a proxy in each connection, and the faults that can be done to them. */
 export async function startCluster() {
-  const servers = await startServers();
-  const site = await Site.create(servers, { 'chaos.fse': WORKFLOW });
+  const servers = await startServers(slowList(3));
+  const site = await Site.create(servers, { 'chaos.fse': WORKFLOW, 'bystander.fse': BYSTANDER });
   const [toRedis, toTemporal] = [await startProxy(servers.redis), await startProxy(servers.temporal)];
   const through = ['--redis', toRedis.url, '--temporal', toTemporal.address];
   const ports = [await steadyPort(), await steadyPort()];
   const doors = await Promise.all(ports.map((port) => startProxy(`http://127.0.0.1:${port}`)));
   const launch = {
-    gateway: (n) => site.start(['gateway', '-p', String(ports[n]), '--ping-interval', '3s', ...through]),
-    worker: () => site.start(['worker', '--actions', ACTIONS, ...through]),
+    gateway: (n) =>
+      site.start(['gateway', '-p', String(ports[n]), '--ping-interval', '3s', '--audit-interval', '20s', ...through]),
+    worker: () => site.start(['worker', '--actions', ACTIONS, '--codec', FRAIL_CODEC, ...through]),
   };
   const running = {
     gateway: await Promise.all(range(2).map(launch.gateway)),
@@ -51,6 +54,16 @@ export async function startCluster() {
       'kill a worker': restartProcess('worker', 'SIGKILL'),
       'stop a worker': restartProcess('worker', 'SIGTERM'),
       'kill Redis': restartServer(servers.redisServer),
+      async 'roll Redis back'(n, downtime) {
+        const cutBack = noteLog(servers.redisServer);
+        await delay(downtime);
+        await restartServer(servers.redisServer, cutBack)(n, downtime);
+      },
+      async 'fill Redis'(_, downtime) {
+        await site.redis.config('SET', 'maxmemory', '1');
+        await delay(2 * downtime);
+        await site.redis.config('SET', 'maxmemory', '0');
+      },
       'kill Temporal': restartServer(servers.temporalServer),
       'cut clients off': (n) => doors[n].cut(),
       'cut Redis off': toRedis.cut,

@@ -3,6 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { Api, range } from '../support/api.js';
 import { insist } from '../support/insist.js';
+import { startBystanders } from './bystanders.js';
 import { startCluster } from './cluster.js';
 import { keepEvidence } from './evidence.js';
 import { subscriber } from './subscribers.js';
@@ -58,6 +59,10 @@ const subscribers = ['socket', 'socket', 'sse', 'sse'].map((transport) =>
 );
 const ids = range(Math.max(16, Math.ceil(events / 200))).map((n) => `chaos.T.${n}`);
 for (const id of ids) await anyGateway((api) => api.start(id));
+const bystanders = await startBystanders(cluster.site, anyGateway);
+const kinds = { ...cluster.faults, ...bystanders.faults };
+const plan = schedule(Object.keys(kinds));
+const expiries = plan.filter(({ name }) => name === 'empty Redis' || name === 'roll Redis back').length;
 
 const told = new Map();
 const random = seeded(seed * 104_729 + 2);
@@ -89,13 +94,13 @@ async function caller() {
 }
 async function saboteur() {
   const share = events / (faults + 1);
-  for (const [n, { name, target, downtime }] of schedule(Object.keys(cluster.faults)).entries()) {
+  for (const [n, { name, target, downtime }] of plan.entries()) {
     allowed = (n + 2) * share;
     while (told.size < (n + 1) * share) await delay(5);
     console.log(
       `${String(Math.round((Date.now() - begun) / 1000)).padStart(5)} s  ${String(told.size).padStart(6)} events  ${name}`,
     );
-    await (cluster.faults[name] ?? cluster.emptyRedis)(target, downtime);
+    await (kinds[name] ?? cluster.emptyRedis)(target, downtime);
   }
   allowed = Infinity;
 }
@@ -111,9 +116,12 @@ async function compare() {
     truths.push(truth);
     problems.push(...checkStore(truth, instance, trail, cluster.site.calls(id)));
   }
-  if ((await anyGateway((api) => api.instances({}))).totalCount !== ids.length)
+  if ((await anyGateway((api) => api.instances({ workflow: 'chaos' }))).totalCount !== ids.length)
     problems.push('the count of instances differs');
-  problems.push(...subscribers.flatMap((each) => [...checkSubscriber(each, truths, losses)]));
+  problems.push(
+    ...subscribers.flatMap((each) => [...checkSubscriber(each, truths, expiries)]),
+    ...(await bystanders.problems()),
+  );
   return { truths, problems };
 }
 
@@ -123,7 +131,7 @@ try {
   // Timers, actions and publishing go on for a moment after the last answer.
   let result = await compare();
   for (
-    const deadline = Date.now() + 60_000;
+    const deadline = Date.now() + 180_000;
     result.problems.length > 0 && Date.now() < deadline;
     result = await compare()
   )
@@ -134,7 +142,7 @@ try {
   if (replay.code !== 0) problems.push(`replay: ${replay.output.replace(/^ok .*\n/gm, '')}`);
   for (const { output } of cluster.site.processes) {
     problems.push(
-      ...(output.match(/^.*(unexpected error|ondeterminism).*$/gm) ?? []).map(
+      ...(output.match(/^.*(unexpected error|ondeterminism|could not restore).*$/gm) ?? []).map(
         (line) => `logged: ${line.slice(0, 500)}`,
       ),
     );

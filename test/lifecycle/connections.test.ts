@@ -51,7 +51,9 @@ function temporalFront(identity, address, keys) {
 }
 
 it("takes TLS, an API key and the namespace from Temporal's profile, a codec, and a `rediss://` password, and logs no secret", async () => {
-  const site = await siteWith({ 'w.fse': 'workflow w state a { event e $v = echo($X-v); }' });
+  const site = await siteWith({
+    'w.fse': 'workflow w state a { event e $v = echo($X-v); event f failUntil("never"); }',
+  });
   const subject = [
     '-subj',
     '/CN=localhost',
@@ -106,15 +108,20 @@ it("takes TLS, an API key and the namespace from Temporal's profile, a codec, an
   expect((await api.signal('w.T.1', 'e', { context: { v: 'confidential' } })).instance.variables).toEqual({
     v: 'confidential',
   });
-  await api.as('', 'operator-1').terminate('w.T.1');
-  expect((await api.trail('w.T.1')).at(-1)).toMatchObject({ kind: 'TERMINATED', actor: 'operator-1' });
+  expect((await api.signal('w.T.1', 'f')).message).toBe('`failUntil` failed: the bank is closed');
+  await api.as('', 'operator-1').terminate('w.T.1', 'a confidential reason');
+  expect((await api.trail('w.T.1')).at(-1)).toMatchObject({
+    kind: 'TERMINATED',
+    actor: 'operator-1',
+    message: 'a confidential reason',
+  });
   expect([...keys]).toEqual([`Bearer ${API_KEY}`]);
 
   const history = await site.temporal.workflow.getHandle('w.T.1').fetchHistory();
   const stored = history.events
     .map((event) => Buffer.from(event.constructor.encode(event).finish()).toString('latin1'))
     .join('');
-  expect([stored.includes('flipped'), stored.includes('confidential')]).toEqual([true, false]);
+  expect([stored.includes('flipped'), stored.match(/confidential|the bank|actions\.mjs/g)]).toEqual([true, null]);
 
   const [wrong, help] = await Promise.all([
     site.run(['gateway'], env(`${PASSWORD}-wrong`)),

@@ -36,11 +36,11 @@ describe('the ledger', () => {
     expect([send('r:1'), send('r:0')]).toEqual([1502, 1503]);
   });
 
-  it("knows whose a request id is after a change of run, and takes one from a released run for anyone's", () => {
+  it("knows whose a request id is after a change of run, and takes one from a released gateway for anyone's", () => {
     const ledger = ledgerFor('workflow w state a { event e; event f; }');
-    ledger.submit(event('e', 'r:new'), 0);
-    const carry = JSON.parse(JSON.stringify(ledger.toCarry()));
-    const next = new Ledger({ ...carry, requests: [...carry.requests, ['r:old', { outcome: 'APPLIED' }]] }, 'next');
+    ledger.submit({ type: 'event', request: { ...event('e', 'r:new').request, exclusive: true } }, 0);
+    ledger.submit(event('e', 'r:old'), 0);
+    const next = new Ledger(JSON.parse(JSON.stringify(ledger.toCarry())), 'next');
     expect(next.refusalOf(event('f', 'r:new'), 0).code).toBe('CONFLICT');
     expect(next.submit(event('f', 'r:old'), 0)).toMatchObject({ repeated: true, outcome: { outcome: 'APPLIED' } });
   });

@@ -78,6 +78,7 @@ const TABLE = [
   ['start', operations.Start, ['NOT_FOUND', 'shown', 'shown', 'shown']],
   ['signal', operations.Signal, ['NOT_FOUND', 'FORBIDDEN', 'shown', 'FORBIDDEN']],
   ['terminate', operations.Terminate, OPERATE],
+  ['erase', operations.Erase, ['NOT_FOUND', 'FORBIDDEN', 'FORBIDDEN', 'CONFLICT']],
   ['retry', operations.Retry, OPERATE],
   ['move', operations.Move, OPERATE],
   ['migrate', operations.Migrate, OPERATE],

@@ -1,6 +1,8 @@
 import { createServer } from 'node:http';
+import { Client } from '@temporalio/client';
+import { NativeConnection } from '@temporalio/worker';
 import { expect, it } from 'vitest';
-import { createGateway } from '../../src/index.js';
+import { createGateway, createWorker, FinalError } from '../../src/index.js';
 import { Api, socketWith } from '../support/api.js';
 import { eventually } from '../support/eventually.js';
 import { codeOf, silent, siteWith } from '../support/fixtures.js';
@@ -48,6 +50,33 @@ it("runs the Express example beside the app's own routes and actions, and the pr
   expect(await (await fetch(`${url}/payouts`)).json()).toEqual([{ expense: '1', amount: '12.50' }]);
   await eventually(() => feed.values.at(-1)).toEqual({ to: 'paid' });
   expect(await app.stop()).toBe(0);
+});
+
+it("keeps the host's failure converter", async () => {
+  const site = await siteWith({
+    'w.fse': 'workflow w state a { initialize pay(); }',
+    'failures.cjs': `const { DefaultFailureConverter } = require('${ROOT}node_modules/@temporalio/common');
+      exports.failureConverter = new (class extends DefaultFailureConverter {
+        errorToFailure(...args) { return { ...super.errorToFailure(...args), message: 'withheld by the host' }; }
+      })();`,
+  });
+  const dataConverter = { failureConverterPath: site.path('wf/failures.cjs') };
+  const client = new Client({ connection: site.temporal.connection, namespace: site.namespace, dataConverter });
+  const connection = await NativeConnection.connect({ address: site.servers.temporal });
+  const actions = { pay: () => Promise.reject(new FinalError('card 1234')) };
+  const worker = await createWorker({
+    client,
+    connection,
+    redis: site.redis,
+    workflows: [site.path('wf')],
+    actions,
+    logger: silent,
+  });
+  await worker.ready;
+  const api = new Api((await site.start(['gateway'])).url);
+  expect((await api.start('w.T.1')).instance.incident.message).toBe('`pay` failed: withheld by the host');
+  await worker.close();
+  await connection.close();
 });
 
 it("mounts handlers singly, and `close()` leaves the host's connections open", async () => {

@@ -9,8 +9,14 @@ import { silent } from '../support/fixtures.js';
 const FIRST = nextGeneration(1000, 'a');
 const SECOND = nextGeneration(0, 'b', FIRST);
 
-async function wholeStore(feedLength) {
-  const store = new Store(new Redis(inject('servers').redis, { lazyConnect: true }), randomUUID(), silent, feedLength);
+async function wholeStore(feedLength, feedBytes) {
+  const store = new Store(
+    new Redis(inject('servers').redis, { lazyConnect: true }),
+    randomUUID(),
+    silent,
+    feedLength,
+    feedBytes,
+  );
   onTestFinished(() => store.close());
   await store.reachable();
   await store.upkeep.declareWhole(await store.status(), 0);
@@ -37,7 +43,7 @@ const stored = async (store) => (await store.views.read([{ type: 'T', key: '1' }
 const sequences = (entries) => entries.map((each) => (each.entry ?? each).sequence);
 const trail = async (store, last = 2000, before = 1e6) =>
   sequences((await store.views.trails([{ view: await stored(store), last, before }]))[0]);
-const feed = async (store) => store.feed.range({ ...(await store.status()), position: 0 }, 1e6);
+const feed = async (store, position = 0) => store.feed.range({ ...(await store.status()), position }, 1e6);
 const everything = async (buckets) => buckets;
 
 describe('writing', () => {
@@ -94,13 +100,40 @@ describe('writing', () => {
   it('keeps the last 1,000 entries of a trail and the last of the feed', async () => {
     const store = await wholeStore(10);
     await store.writer.publish(range(1005, 1).map((n) => publication(n)));
-    expect([await trail(store), sequences(await feed(store))]).toEqual([range(1000, 6), range(10, 996)]);
+    expect([await trail(store), sequences(await feed(store, 995))]).toEqual([range(1000, 6), range(10, 996)]);
+    expect(await feed(store, 994)).toBe(undefined);
     expect([
       await trail(store, 2, 500),
       await trail(store, 5, 8),
       await trail(store, 5, 3),
       await trail(store, 0),
     ]).toEqual([[498, 499], [6, 7], [], []]);
+  });
+});
+
+describe('the feed', () => {
+  it('keeps only so many bytes, and always its last entry', async () => {
+    const store = await wholeStore(1000, 200_000);
+    const large = (n, length) => publication(n, { variables: { v: 'x'.repeat(length) } });
+    for (const n of range(20, 1)) await store.writer.publish([large(n, 45_000)]);
+    expect([sequences(await feed(store, 16)), await feed(store, 15)]).toEqual([range(4, 17), undefined]);
+    await store.writer.publish([large(21, 300_000)]);
+    expect([sequences(await feed(store, 20)), await feed(store, 19)]).toEqual([[21], undefined]);
+  });
+
+  it('tells erased entries from trimmed ones, wherever they lay', async () => {
+    const store = await wholeStore(6);
+    const id = 'w.T.a"b\\';
+    const lookalike = { variables: { id, view: `,"view":{"id":${JSON.stringify(id)},"definition":` } };
+    for (const n of range(4, 1)) await store.writer.publish([publication(n, { id }), publication(n, lookalike)]);
+    await store.erasures.purgeFeed([{ id, generation: FIRST }]);
+    const positions = async (after) => (await feed(store, after))?.map(({ position }) => position);
+    expect([await positions(1), await positions(2), await positions(3), await positions(7)]).toEqual([
+      undefined,
+      [4, 6, 8],
+      [4, 6, 8],
+      [8],
+    ]);
   });
 });
 

@@ -52,6 +52,7 @@ export class Api {
   signal = (id, event, more) => this.request(operations.Signal, { id, event, ...more });
   batch = (commands) => this.request(operations.Batch, { commands });
   terminate = (id, reason) => this.request(operations.Terminate, { id, reason });
+  erase = (id) => this.request(operations.Erase, { id });
   retry = (id) => this.request(operations.Retry, { id });
   move = (id, state, reason) => this.request(operations.Move, { id, state, reason });
   migrate = (id, more) => this.request(operations.Migrate, { id, ...more });

@@ -35,6 +35,10 @@ export const Terminate = graphql(`
   mutation Terminate($id: ID!, $reason: String) { terminate(id: $id, reason: $reason) { ...InstanceFacts } }
 `);
 
+export const Erase = graphql(`
+  mutation Erase($id: ID!) { erase(id: $id) }
+`);
+
 export const Retry = graphql(`
   mutation Retry($id: ID!) { retry(id: $id) { ...InstanceFacts } }
 `);

@@ -9,15 +9,20 @@ export const COUNTER = `workflow w option "bo=T;"
   state a { event tick $n = $X-n; event work $v = gate($ID); event end terminate; }`;
 
 /** A gateway and a worker as processes, on servers that this test alone uses and may kill. */
-export async function deployment(files = { 'w.fse': COUNTER }, gatewayFlags = []) {
-  const servers = await startServers();
+export async function deployment(
+  files = { 'w.fse': COUNTER },
+  gatewayFlags = [],
+  { settings = [], workerFlags = [] } = {},
+) {
+  const servers = await startServers(settings);
   onTestFinished(servers.stop);
   const site = await siteWith(files, servers);
-  const startWorker = () => site.start(['worker', '--actions', ACTIONS]);
+  const startWorker = () => site.start(['worker', '--actions', ACTIONS, ...workerFlags]);
   const [gateway, worker] = await Promise.all([site.start(['gateway', ...gatewayFlags]), startWorker()]);
   const api = new Api(gateway.url);
   await eventually(api.types).toHaveLength(Object.keys(files).length);
-  const whole = () => eventually(() => api.metric('fse_store_whole'), 60_000).toBe(1);
+  const readiness = async () => (await fetch(`${api.url}/readyz`)).json();
+  const whole = () => eventually(readiness, 90_000).toMatchObject({ redis: 'whole' });
   return {
     site,
     gateway,
@@ -25,6 +30,7 @@ export async function deployment(files = { 'w.fse': COUNTER }, gatewayFlags = []
     api,
     startWorker,
     whole,
+    readiness,
     redis: servers.redisServer,
     temporal: servers.temporalServer,
   };

@@ -56,14 +56,21 @@ export interface Servers extends Addresses {
   stop(): Promise<void>;
 }
 
-export async function startServers(): Promise<Servers> {
+/** Temporal's list then takes in so many changes a second. */
+export const slowList = (rate: number): string[] => [
+  `history.visibilityProcessorMaxPollRPS=${rate}`,
+  'history.visibilityTaskBatchSize=1',
+];
+
+export async function startServers(temporalSettings: string[] = []): Promise<Servers> {
   const root = mkdtempSync(join(tmpdir(), 'fse-servers-'));
   const [temporalProgram, redisProgram] = [await findProgram(TEMPORAL), await findProgram(REDIS)];
   const temporalServer = new Server(join(root, 'temporal'), await steadyPort(), (folder, port) =>
-    startTemporal(temporalProgram, folder, port),
+    startTemporal(temporalProgram, folder, port, undefined, temporalSettings),
   );
   const redisServer = new Server(join(root, 'redis'), await steadyPort(), (folder, port) =>
-    startRedis(redisProgram, folder, port),
+    // A test that copies or cuts the append-only file must find it as it was.
+    startRedis(redisProgram, folder, port, ['--auto-aof-rewrite-percentage', '0']),
   );
   await Promise.all([temporalServer.start(), redisServer.start()]);
   return {

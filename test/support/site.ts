@@ -9,6 +9,7 @@ import { type Launch, launchFse, type Process, ROOT, runFse } from './process.js
 import type { Addresses } from './servers.js';
 
 export const ACTIONS = `${ROOT}test/support/actions.mjs`;
+export const FRAIL_CODEC = `${ROOT}test/support/codec.mjs`;
 export const INVOICE = readFileSync(`${ROOT}wf/invoice-approval.v2.fse`, 'utf8');
 
 export type Running = Process & { url: string };

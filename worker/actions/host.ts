@@ -1,5 +1,5 @@
 import { ApplicationFailure, type Context } from '@temporalio/activity';
-import { defaultPayloadConverter, type Headers } from '@temporalio/common';
+import { DefaultFailureConverter, defaultPayloadConverter, type Headers } from '@temporalio/common';
 import { type ActivityInterceptors, Worker, type WorkerOptions } from '@temporalio/worker';
 import type { StringMap } from '../../src/machine/snapshot.js';
 import { clip } from '../../src/machine/text.js';
@@ -16,9 +16,10 @@ import { messageOf } from '../../src/protocol/errors.js';
 import type { Logger } from '../../src/protocol/log.js';
 import { TRACE_HEADER } from '../../src/protocol/names.js';
 import { contextAttributes, inSpan, SpanKind, traceFrom } from '../../src/telemetry/spans.js';
+import { startPulse } from './pulse.js';
 
-/** Temporal tells an activity of its cancellation only in answer to a heartbeat, so this is how soon it learns. */
-const HEARTBEAT_MS = 1000;
+/** The pulse spaces heartbeats, so the SDK need not hold them back. */
+const THROTTLE_MS = 100;
 
 function traceparentIn(headers: Headers): string | undefined {
   const header = headers[TRACE_HEADER];
@@ -40,26 +41,36 @@ async function perform(actions: Actions, activity: Context, context: StringMap, 
     progress,
     heartbeat(latest = progress) {
       progress = latest;
-      activity.heartbeat(progress);
     },
   };
-  const pulse = setInterval(call.heartbeat, Math.min(HEARTBEAT_MS, (heartbeatTimeoutMs || Infinity) / 3));
+  const stopPulse = startPulse(heartbeatTimeoutMs, () => activity.heartbeat(progress));
   try {
     return portableResult(name, await action(call, ...args));
+  } catch (error) {
+    if (progress !== undefined) activity.heartbeat(progress);
+    throw error;
   } finally {
-    clearInterval(pulse);
+    stopPulse();
   }
 }
 
-function failureOf(error: unknown): ApplicationFailure {
+/** With `encoded`, the message and the stack go into a payload, which a codec covers. */
+function failureOf(error: unknown, encoded: boolean): ApplicationFailure {
   const { name = 'Error', stack = '' } = error instanceof Error ? error : {};
   const message = clip(messageOf(error), MAX_MESSAGE_LENGTH);
   const failure = ApplicationFailure.create({ message, type: name, nonRetryable: isFinal(error) });
-  return Object.assign(failure, { stack: clip(stack, 2 * MAX_MESSAGE_LENGTH) });
+  failure.stack = clip(stack, 2 * MAX_MESSAGE_LENGTH);
+  // The worker's own converter sends a failure that has its wire form as it is.
+  if (encoded)
+    failure.failure = new DefaultFailureConverter({ encodeCommonAttributes: true }).errorToFailure(
+      failure,
+      defaultPayloadConverter,
+    );
+  return failure;
 }
 
 /** Runs every activity of the queue as an action. It is an interceptor because only those see the trace header. */
-function runActions(actions: Actions, log: Logger): (activity: Context) => ActivityInterceptors {
+function runActions(actions: Actions, encoded: boolean, log: Logger): (activity: Context) => ActivityInterceptors {
   return (activity) => ({
     inbound: {
       async execute({ args: [bytes, ...args], headers }) {
@@ -72,7 +83,7 @@ function runActions(actions: Actions, log: Logger): (activity: Context) => Activ
           return await inSpan({ ...span, attributes }, () => perform(actions, activity, context, args.map(String)));
         } catch (error) {
           if (!activity.cancellationSignal.aborted) log.warn({ id, action, attempt, err: error }, 'an action failed');
-          throw failureOf(error);
+          throw failureOf(error, encoded);
         }
       },
     },
@@ -80,12 +91,14 @@ function runActions(actions: Actions, log: Logger): (activity: Context) => Activ
 }
 
 export function createActionWorker(base: WorkerOptions, actions: Actions, log: Logger): Promise<Worker> {
+  const { payloadCodecs = [], failureConverterPath } = base.dataConverter ?? {};
+  const encoded = payloadCodecs.length > 0 && !failureConverterPath;
   return Worker.create({
     ...base,
     // Temporal falls back on `default` for every name. The interceptor answers in its place.
     activities: { default: () => Promise.reject(new Error('the action interceptor did not run')) },
-    interceptors: { activity: [runActions(actions, log)] },
-    defaultHeartbeatThrottleInterval: HEARTBEAT_MS / 2,
-    maxHeartbeatThrottleInterval: HEARTBEAT_MS / 2,
+    interceptors: { activity: [runActions(actions, encoded, log)] },
+    defaultHeartbeatThrottleInterval: THROTTLE_MS,
+    maxHeartbeatThrottleInterval: THROTTLE_MS,
   });
 }

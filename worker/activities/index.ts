@@ -1,13 +1,50 @@
+import { Context } from '@temporalio/activity';
 import type { Client } from '@temporalio/client';
+import { isUnavailable } from '../../src/protocol/errors.js';
+import type { Logger } from '../../src/protocol/log.js';
 import { FINISH_ACTIVITY, PUBLISH_ACTIVITY } from '../../src/protocol/names.js';
 import type { Run } from '../../src/protocol/payloads.js';
 import type { Publication } from '../../src/protocol/view.js';
+import { announceBatch } from '../../src/recovery/announce.js';
 import type { Store } from '../../src/store/store.js';
+import { pause } from '../../src/support/time.js';
+import { Trouble } from '../../src/telemetry/trouble.js';
+import { callTemporal } from '../../src/temporal/calls.js';
 import { publishRemains } from './remains.js';
 
-export function createActivities(client: Client, store: Store): object {
+const RETRY_MS = 250;
+
+/** `closing` aborts when the worker shuts down. */
+export function createActivities(client: Client, store: Store, log: Logger, closing: AbortSignal): object {
+  const trouble = new Trouble(log, 'could not publish transitions');
+
+  /**
+   * Temporal bills each try, so a try does not fail for an outage: it waits here, past its own time-out. Later tries
+   * come ever more seldom, and not at all once the waiting ones fill the worker. When Redis is back, it does the work and
+   * completes the activity by its id, whichever try Temporal has come to.
+   */
+  const patiently = async <T>(work: () => Promise<T>): Promise<T> => {
+    const begun = Date.now();
+    for (; ; await pause(RETRY_MS, closing)) {
+      try {
+        const result = await work();
+        trouble.passed();
+        const { activityId, workflowExecution, startToCloseTimeoutMs } = Context.current().info;
+        if (workflowExecution && Date.now() - begun > startToCloseTimeoutMs / 2) {
+          // Where that fails, the next try finds the work done.
+          await callTemporal(client, 3000, () =>
+            client.activity.complete({ ...workflowExecution, activityId }, result),
+          ).catch(() => {});
+        }
+        return result;
+      } catch (error) {
+        trouble.failed(error);
+        if (!isUnavailable(error) || closing.aborted) throw error;
+      }
+    }
+  };
   return {
-    [PUBLISH_ACTIVITY]: (batch: Publication[]) => store.writer.publish(batch),
-    [FINISH_ACTIVITY]: (run: Run) => publishRemains(client, store, run),
+    [PUBLISH_ACTIVITY]: (batch: Publication[]) => patiently(() => announceBatch(client, store, batch)),
+    [FINISH_ACTIVITY]: (run: Run) => patiently(() => store.status().then(() => publishRemains(client, store, run))),
   };
 }

@@ -3,13 +3,16 @@ import type { EventRequest } from '../../src/machine/snapshot.js';
 import { jsonBytes } from '../../src/machine/text.js';
 import { Ledger } from '../../src/protocol/ledger.js';
 import { LIMITS } from '../../src/protocol/limits.js';
-import { EVENT_SIGNAL, REMAINS_QUERY, WFS_EVENT_SIGNAL } from '../../src/protocol/names.js';
+import { EVENT_SIGNAL, WFS_EVENT_SIGNAL } from '../../src/protocol/names.js';
 import type { Carry, Remains, Run, TerminationDetails } from '../../src/protocol/payloads.js';
-import { type KeptEntry, keptEntry } from '../../src/protocol/view.js';
+import { abruptEnd, type KeptEntry, keptEntry, newest, type Publication, type View } from '../../src/protocol/view.js';
 import { wfsRequest } from '../../src/protocol/wfs.js';
+import { announce } from '../../src/recovery/announce.js';
 import type { Store } from '../../src/store/store.js';
-import { callTemporal, describe } from '../../src/temporal/calls.js';
+import { describeInstance } from '../../src/temporal/calls.js';
 import { decode, eventsBackwards, timeOf } from '../../src/temporal/history.js';
+import { recollect } from '../../src/temporal/recollect.js';
+import { lastLedger } from './last-ledger.js';
 
 /** The end of a terminated run's history, from its last workflow task on. */
 interface Ending {
@@ -27,8 +30,8 @@ async function readEnding(client: Client, run: Run): Promise<Ending> {
     ending.at ||= timeOf(event);
     const terminated = event.workflowExecutionTerminatedEventAttributes;
     if (terminated) {
-      ending.reason = terminated.reason || undefined;
       const details = await decode<TerminationDetails | undefined>(client, terminated.details).catch(() => undefined);
+      ending.reason = typeof details?.reason === 'string' ? details.reason : terminated.reason || undefined;
       ending.actor = typeof details?.actor === 'string' ? details.actor : undefined;
     }
     const { signalName, input } = event.workflowExecutionSignaledEventAttributes ?? {};
@@ -39,10 +42,7 @@ async function readEnding(client: Client, run: Run): Promise<Ending> {
     if (started) ending.carry = await decode<Carry>(client, started.input);
     const lastTask = event.workflowTaskCompletedEventAttributes?.startedEventId;
     if (lastTask) {
-      const handle = client.workflow.getHandle(run.id, run.runId);
-      ending.carry = await callTemporal(client, 10_000, () =>
-        handle.query<Carry, [number]>(REMAINS_QUERY, Number(lastTask)),
-      );
+      ending.carry = await lastLedger(client, run, Number(lastTask));
       break;
     }
   }
@@ -59,15 +59,38 @@ function fitting(trail: KeptEntry[]): KeptEntry[] {
   return trail.slice(overflow + 1).slice(-LIMITS.trailLength);
 }
 
+/** For a history that does not replay: what it shows in so many words, and then TERMINATED. */
+async function publishWhatIsWritten(
+  client: Client,
+  store: Store,
+  run: Run,
+  { at, actor, reason }: Ending,
+): Promise<Remains | null> {
+  let view: View | undefined;
+  const unpublished: Publication[] = [];
+  for await (const found of recollect(client, run)) {
+    if (found.kind === 'definition') continue;
+    view = newest(found.kind === 'view' ? found.view : found.publication.view, view);
+    if (found.kind === 'transition' && found.published) break;
+    if (found.kind === 'transition') unpublished.unshift(found.publication);
+  }
+  if (!view) return null;
+  const end = abruptEnd(view, at, { actor, message: reason });
+  await announce(client, store, unpublished);
+  await store.writer.publish([end], true);
+  return { view: end.view, trail: [end.entry] };
+}
+
 /**
  * Publishes what a terminated run's outbox held, REFUSED for each event that still waited, and TERMINATED.
  * It all follows from a closed history, so a repeat publishes the same.
  */
 export async function publishRemains(client: Client, store: Store, run: Run): Promise<Remains | null> {
   // A reset terminates the run that it replaces, and the instance lives on.
-  if ((await describe(client, run.id))?.runId !== run.runId) return null;
-  const { carry, unseen, at, actor, reason } = await readEnding(client, run);
-  if (!carry) return null;
+  if ((await describeInstance(client, run.id))?.runId !== run.runId) return null;
+  const ending = await readEnding(client, run);
+  const { carry, unseen, at, actor, reason } = ending;
+  if (!carry) return publishWhatIsWritten(client, store, run, ending);
 
   const ledger = new Ledger(carry, run.runId);
   for (const request of unseen) {
@@ -77,12 +100,7 @@ export async function publishRemains(client: Client, store: Store, run: Run): Pr
   }
   ledger.apply({ type: 'terminate', actor, reason }, at);
 
-  const { outbox } = ledger;
-  const trail = fitting(outbox.toJSON().map(keptEntry));
-  while (!outbox.isEmpty) {
-    const batch = outbox.nextBatch();
-    await store.writer.publish(batch);
-    outbox.acknowledge(batch.length);
-  }
-  return { view: ledger.view, trail };
+  const publications = ledger.outbox.toJSON();
+  await announce(client, store, publications);
+  return { view: ledger.view, trail: fitting(publications.map(keptEntry)) };
 }

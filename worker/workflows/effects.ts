@@ -4,10 +4,10 @@ import { PUBLISH_ACTIVITY } from '../../src/protocol/names.js';
 import { runCall } from './calls.js';
 import type { Wake } from './wake.js';
 
-/** No limit on tries. The time-out is how long a transition waits when its worker dies. */
+/** No limit on tries. The time-out is how long a transition waits when its worker dies. For outages, see the activity. */
 export const PUBLISH_OPTIONS: ActivityOptions = {
   startToCloseTimeout: 5000,
-  retry: { initialInterval: 200, backoffCoefficient: 2, maximumInterval: 4000 },
+  retry: { initialInterval: 200, backoffCoefficient: 2, maximumInterval: 60_000 },
 };
 
 const YEAR_MS = 365 * 86_400_000;

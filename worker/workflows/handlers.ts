@@ -32,10 +32,20 @@ export function setHandlers(ledger: Ledger, wake: Wake): void {
   setHandler(defineSignal<[EventRequest]>(names.EVENT_SIGNAL), enqueue);
   setHandler(defineSignal<[unknown]>(names.WFS_EVENT_SIGNAL), (payload) => enqueue(wfsRequest(payload)));
 
-  setHandler(defineQuery<StateAnswer, [StateQuestion?]>(names.STATE_QUERY), (question) => ({
-    view: ledger.view,
-    outcome: ledger.outcomeOf(question?.ticket, question?.sender),
-  }));
+  // For a run that has used up its Updates. A worker that did not know this Signal has ignored it.
+  setHandler(defineSignal<[Command]>(names.REPAIR_SIGNAL), (command) => {
+    if (!patched('repair-signal')) return;
+    ledger.submit(command, Date.now());
+    wake('other');
+  });
+
+  setHandler(defineQuery<StateAnswer, [StateQuestion?]>(names.STATE_QUERY), ({ ticket, sender, command } = {}) => {
+    const refusal = command && ledger.refusalOf(command, Date.now());
+    return {
+      view: ledger.view,
+      outcome: refusal ? { outcome: 'REFUSED', ...refusal } : ledger.outcomeOf(ticket, sender),
+    };
+  });
 
   const wfsState = (caller: Caller): WfsInstance => {
     const { view, definition } = ledger;

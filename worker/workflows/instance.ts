@@ -5,6 +5,7 @@ import {
   condition,
   defineQuery,
   makeContinueAsNewFunc,
+  proxySinks,
   setHandler,
   type WorkflowInfo,
   workflowInfo,
@@ -13,7 +14,7 @@ import { hasWork } from '../../src/machine/snapshot.js';
 import { nextGeneration } from '../../src/protocol/generation.js';
 import { Ledger } from '../../src/protocol/ledger.js';
 import { LIMITS } from '../../src/protocol/limits.js';
-import { REMAINS_QUERY } from '../../src/protocol/names.js';
+import { REMAINS_QUERY, REMAINS_REPLAY } from '../../src/protocol/names.js';
 import type { Carry } from '../../src/protocol/payloads.js';
 import { Effects } from './effects.js';
 import { setHandlers } from './handlers.js';
@@ -57,6 +58,8 @@ function keepCheckpoints(ledger: Ledger): () => void {
   };
 }
 
+const { remains } = proxySinks<{ remains: { keep(carry: Carry): void } }>();
+
 /** The interpreter: one workflow type for every definition. */
 export async function fseInstance(carry: Carry): Promise<void> {
   if (carry.format !== 1) throw new Error(`this instance has format ${carry.format}, from a later fse-gateway`);
@@ -88,6 +91,7 @@ export async function fseInstance(carry: Carry): Promise<void> {
   });
 
   const effects = new Effects(ledger, wake);
+  const isForRemains = workflowInfo().taskQueue.startsWith(REMAINS_REPLAY);
   await CancellationScope.nonCancellable(async () => {
     let seen = { now: Date.now(), info: workflowInfo() };
     for (;;) {
@@ -97,6 +101,7 @@ export async function fseInstance(carry: Carry): Promise<void> {
       causes.clear();
       if (updated || stirred) seen = { now: Date.now(), info: workflowInfo() };
       if (hasWork(ledger.snapshot, seen.now)) ledger.advance(Date.now());
+      if (isForRemains) remains.keep(ledger.toCarry());
       const running = ledger.snapshot.status === 'RUNNING';
       if (!running && ledger.outbox.isEmpty) return;
       if (running && shouldContinue(ledger, effects, carry, seen.info)) {

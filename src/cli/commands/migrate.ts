@@ -1,13 +1,11 @@
 import { versionedName } from '../../language/version.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { FseError } from '../../protocol/errors.js';
-import { viewerOf } from '../../service/access.js';
 import type { StartedInstance } from '../../service/read/instance.js';
-import { Service } from '../../service/service.js';
 import { forEachConcurrently } from '../../support/concurrency.js';
-import { connectServers } from '../connections.js';
 import type { ServerFlags } from '../flags.js';
 import { live } from '../lifecycle.js';
+import { asOperator } from '../operator.js';
 import { count, progress, say } from '../output.js';
 
 interface MigrateFlags extends ServerFlags {
@@ -33,11 +31,7 @@ function readStateMap(pairs: string[] = []): StringMap {
 export function migrate(workflow: string, flags: MigrateFlags): Promise<void> {
   const stateMap = readStateMap(flags.map);
   return live(flags, async (life) => {
-    const { client, redis } = await connectServers(life, flags);
-    const service = new Service(client, redis, life.log);
-    life.defer(() => service.close());
-    await life.until(service.ready());
-    const viewer = viewerOf({ actor: flags.actor, roles: 'all' }, { operatorRole: '', guardOperations: false });
+    const { service, viewer } = await asOperator(life, flags, flags.actor);
     const target = service.catalog.find(viewer, workflow, flags.to);
     if (!target) {
       const versions = service.catalog.versionsOf(workflow);

@@ -5,7 +5,8 @@ import { Worker } from '@temporalio/worker';
 import { workflowBundle } from '../../../worker/bundle.js';
 import { messageOf } from '../../protocol/errors.js';
 import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
-import { listRuns, literal } from '../../temporal/calls.js';
+import { historyOfRun } from '../../temporal/history.js';
+import { listRuns, literal, untilListIsCurrent } from '../../temporal/lists.js';
 import { connectTemporal, loadCodecs } from '../connections.js';
 import type { TemporalFlags } from '../flags.js';
 import { live } from '../lifecycle.js';
@@ -36,7 +37,7 @@ async function* liveHistories(client: Client, workflow: string): AsyncGenerator<
   for await (const { id, runId } of listRuns(client, query)) {
     // Some of Temporal's stores compare without regard to case.
     if (workflow !== '*' && !id.startsWith(`${workflow}.`)) continue;
-    yield { workflowId: id, history: await client.workflow.getHandle(id, runId).fetchHistory() };
+    yield { workflowId: id, history: { events: await historyOfRun(client, id, runId) } };
   }
 }
 
@@ -53,6 +54,7 @@ export function replay(files: string[], flags: TemporalFlags & { workflow?: stri
     // Each mismatch is reported below, so the SDK's own account of it would only repeat that.
     installRuntime({ ...life.log, debug() {}, info() {}, warn() {}, error() {} });
     const client = workflows.length > 0 ? (await connectTemporal(life, flags)).client : undefined;
+    if (client) await untilListIsCurrent(client, life.signal);
     const fromFiles = await Promise.all(files.map(readHistory));
     async function* histories(): AsyncGenerator<Replayable> {
       for (const source of [fromFiles, ...workflows.map((name) => (client ? liveHistories(client, name) : []))]) {

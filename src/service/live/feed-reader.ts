@@ -1,5 +1,7 @@
+import { LRUCache } from 'lru-cache';
 import { isUnavailable } from '../../protocol/errors.js';
 import { type FeedEntry, formatCursor, type Place } from '../../store/feed.js';
+import type { Status } from '../../store/status.js';
 import { Bell, Loop, pause } from '../../support/time.js';
 import type { Backends } from '../backends.js';
 import type { StartedInstance } from '../read/instance.js';
@@ -13,7 +15,7 @@ export interface Delivery extends FeedEntry {
 
 export interface FeedListener {
   deliver(delivery: Delivery): void;
-  /** The reader is about to skip entries: they were trimmed away, or (`lost`) Redis lost its data. */
+  /** The reader is about to skip entries: they were trimmed away or a restart took them, or (`lost`) Redis lost its data. */
   interrupt(lost: boolean): void;
 }
 
@@ -42,6 +44,7 @@ function topicsOf({ instance, entry }: Delivery): string[] {
 }
 
 const RETRY_MS = 50;
+const REMEMBERED_INSTANCES = 10_000;
 
 /** A gateway's one reader of the feed. It finds listeners by topic, so a transition costs nothing for those it does not concern. */
 export class FeedReader {
@@ -52,6 +55,10 @@ export class FeedReader {
   /** How long after it was made the last transition was delivered, in milliseconds. */
   delay = 0;
   readonly aligned = new Bell();
+  /** Instances whose delivered transitions a restart of Redis has lost, for the repair to take first. */
+  readonly suspects = new Set<string>();
+  /** The position of each instance's last delivery. */
+  readonly #lately = new LRUCache<string, number>({ max: REMEMBERED_INSTANCES });
   readonly #topics = new Map<string, Set<FeedListener>>();
   readonly #loop: Loop;
   #job = '';
@@ -87,8 +94,10 @@ export class FeedReader {
     return count;
   }
 
-  async range(after: Place, until: number): Promise<Delivery[]> {
-    return this.#prepare(after.epoch, await this.backends.store.feed.range(after, until));
+  /** The next deliveries up to `upTo`. Undefined where the feed lacks something that followed `after`. */
+  async range(after: Place, upTo: number): Promise<Delivery[] | undefined> {
+    const entries = await this.backends.store.feed.range(after, upTo);
+    return entries && this.#prepare(after.epoch, entries);
   }
 
   stop(): Promise<void> {
@@ -107,9 +116,12 @@ export class FeedReader {
     let place = await this.#align();
     while (place && !signal.aborted) {
       const entries = await this.backends.store.feed.follow(place);
+      // Erased entries and new terms leave gaps too. Trimming takes the oldest, so it can only show before the first.
+      const leaps = entries[0] !== undefined && entries[0].position !== place.position + 1;
+      if (leaps && !(await this.backends.store.feed.holds(place))) this.#interrupt(false);
       for (const delivery of await this.#prepare(place.epoch, entries)) {
-        if (delivery.position !== place.position + 1) this.#interrupt(false);
         place.position = delivery.position;
+        this.#lately.set(delivery.instance.id, delivery.position);
         this.delay = Math.max(0, Date.now() - delivery.entry.at);
         for (const name of topicsOf(delivery)) {
           for (const listener of this.#topics.get(name) ?? []) listener.deliver(delivery);
@@ -128,15 +140,27 @@ export class FeedReader {
     if (this.place.epoch !== status.epoch) {
       this.#interrupt(true);
       this.place = { epoch: status.epoch, position: 0 };
-    } else if (this.place.position > (restarted ? status.survived : status.head)) {
-      // This process has delivered what Redis no longer has.
+      this.#lately.clear();
+    } else if (status.termAge === undefined && this.place.position > (restarted ? status.survived : status.head)) {
+      // This process has delivered what Redis no longer has, and its positions will be used again.
       await store.upkeep.declareLoss(status);
       return this.#align();
-    }
+    } else if (this.place.position < status.head) await this.#passGap(this.place, status);
     this.#job = status.job;
     this.live = status.state !== 'checking';
     this.aligned.ring();
     return this.live ? this.place : undefined;
+  }
+
+  /** Moves on where no entry lies before the head, or goes to the new term where its own place was lost. */
+  async #passGap(place: Place, { head, survived }: Status): Promise<void> {
+    const { feed } = this.backends.store;
+    const next = await feed.range(place, head, 1);
+    if (next?.length === 0) place.position = head;
+    if (next || place.position <= survived) return;
+    for (const [id, position] of this.#lately.entries()) if (position > survived) this.suspects.add(id);
+    this.#interrupt(false);
+    place.position = survived;
   }
 
   #interrupt(lost: boolean): void {

@@ -55,6 +55,11 @@ export class ObjectStreams {
     });
   }
 
+  /** For a change that no transition announces. */
+  readAgain(): void {
+    for (const watch of this.#watches.values()) if (watch.state.residents.length > 0) watch.read();
+  }
+
   open(caller: Caller, object: BusinessObject): Stream<ObjectState> {
     const name = `${object.type}.${object.key}`;
     const known = this.#watches.get(name);

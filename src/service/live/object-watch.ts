@@ -15,7 +15,7 @@ export interface ObjectState {
 
 const RETRY_MS = 500;
 
-/** Follows one business object for all its subscribers. A view is only ever replaced by a later one. */
+/** Follows one business object for all its subscribers. A view is only ever replaced by a later one, or erased. */
 export class ObjectWatch implements FeedListener {
   state: ObjectState;
   failure: unknown;
@@ -65,8 +65,11 @@ export class ObjectWatch implements FeedListener {
       this.#readWanted = false;
       this.readsBegun++;
       try {
-        const [residents = []] = await this.lookups.residents([{ type: this.state.type, key: this.state.key }]);
+        const { type, key, residents: before } = this.state;
+        const [residents = []] = await this.lookups.residents([{ type, key }]);
         this.readsEnded = this.readsBegun;
+        const erased = before.filter(({ id }) => !residents.some((resident) => resident.id === id));
+        this.state = { type, key, residents: this.state.residents.filter((resident) => !erased.includes(resident)) };
         this.merge(residents);
       } catch (error) {
         if (!isUnavailable(error)) throw error;

@@ -139,8 +139,7 @@ export class TransitionStream extends Stream<Delivery> implements FeedListener {
   async #catchUp(): Promise<void> {
     const place = this.#place;
     if (place && !this.#verified) {
-      const { epoch, head } = await this.store.status();
-      if (epoch !== place.epoch || place.position > head) throw cursorExpired();
+      if (!(await this.store.feed.holds(place))) throw cursorExpired();
       this.#verified = true;
     }
     const { live, place: ahead } = this.reader;
@@ -150,9 +149,10 @@ export class TransitionStream extends Stream<Delivery> implements FeedListener {
     } else if (!place) this.#beginAtReader();
     else if (place.position >= ahead.position) this.#attach();
     else {
-      const deliveries = await this.reader.range(place, ahead.position);
-      if (deliveries[0]?.position !== place.position + 1) throw cursorExpired();
-      place.position += deliveries.length;
+      const upTo = ahead.position;
+      const deliveries = await this.reader.range(place, upTo);
+      if (!deliveries) throw cursorExpired();
+      place.position = deliveries.at(-1)?.position ?? upTo;
       this.#buffer = deliveries.filter((delivery) => this.#wants(delivery));
     }
   }

@@ -6,7 +6,7 @@ import { compareVersions } from '../../language/version.js';
 import { maySee } from '../../machine/admission.js';
 import type { Caller } from '../../machine/snapshot.js';
 import type { Placement } from '../../protocol/payloads.js';
-import type { Status } from '../../store/database.js';
+import type { Status } from '../../store/status.js';
 import type { Store } from '../../store/store.js';
 import type { DefinitionCache } from './definition-cache.js';
 

@@ -5,7 +5,8 @@ import type { StateAnswer, StateQuestion } from '../../protocol/payloads.js';
 import { markTerminated, newest, type View } from '../../protocol/view.js';
 import { Gate } from '../../support/concurrency.js';
 import { within } from '../../support/time.js';
-import { callTemporal, describe, unlessNotFound, wasCutOff } from '../../temporal/calls.js';
+import { callTemporal, describeInstance, unlessNotFound, wasCutOff } from '../../temporal/calls.js';
+import { wasErased } from '../../temporal/marks.js';
 import { recollect } from '../../temporal/recollect.js';
 
 const CONCURRENCY = 16;
@@ -43,7 +44,7 @@ export class Fallback {
   }
 
   async #read(id: string): Promise<View | undefined> {
-    const run = await describe(this.client, id);
+    const run = await describeInstance(this.client, id);
     if (!run) return undefined;
     // While publishing is held up, only a running workflow knows its latest state.
     const live = run.status.name === 'RUNNING' ? await queryState(this.client, id).catch(unlessUnavailable) : undefined;
@@ -54,6 +55,7 @@ export class Fallback {
       view = newest(found.kind === 'view' ? found.view : found.publication.view, view);
       if (found.kind === 'transition') break;
     }
+    if (view && run.status.name !== 'RUNNING' && (await wasErased(this.client, view))) return undefined;
     return view?.status === 'RUNNING' && wasCutOff(run) ? markTerminated(view) : view;
   }
 }

@@ -35,9 +35,10 @@ export class Lookups {
   /** The started instances of each lookup, before any role check. */
   async residents(lookups: readonly Lookup[]): Promise<StartedInstance[][]> {
     const stored = await this.#read(lookups);
-    const views = stored?.whole
-      ? stored.views
-      : await Promise.all(lookups.map((lookup, index) => this.#complete(lookup, stored?.views[index] ?? [])));
+    const views =
+      stored?.whole && stored.doubts.length === 0
+        ? stored.views
+        : await Promise.all(lookups.map((lookup, index) => this.#complete(lookup, stored, index)));
     const instances = await this.withDefinitions(views.flat());
     let next = 0;
     return views.map(({ length }) => {
@@ -62,10 +63,10 @@ export class Lookups {
     return view && this.withDefinition(view);
   }
 
-  /** What Redis alone says. Undefined where it cannot tell, and null where the instance was never started. */
+  /** What Redis alone says. Undefined where it cannot tell, and null where it knows of no start. */
   async stored(address: Address): Promise<StartedInstance | null | undefined> {
     const found = await this.#read([address]);
-    if (!found?.whole) return undefined;
+    if (!found?.serving) return undefined;
     const view = found.views[0]?.[0];
     return view ? this.withDefinition(view) : null;
   }
@@ -124,12 +125,13 @@ export class Lookups {
   }
 
   /** Asks Temporal for each instance that the lookup could have and that Redis did not give. */
-  async #complete({ type, key, workflow }: Lookup, stored: View[]): Promise<View[]> {
+  async #complete({ type, key, workflow }: Lookup, found: Found | undefined, index: number): Promise<View[]> {
+    const stored = found?.views[index] ?? [];
     const ids = (workflow === undefined ? this.#namesFor(type) : [workflow])
       .map((name) => formatId({ workflow: name, type, key }))
-      .filter((id) => !stored.some((view) => view.id === id));
-    const found = await Promise.all(ids.map((id) => this.#fallback.view(id)));
-    return [...stored, ...found.filter((view) => view !== undefined)];
+      .filter((id) => !stored.some((view) => view.id === id) && (!found?.whole || found.doubts.includes(id)));
+    const asked = await Promise.all(ids.map((id) => this.#fallback.view(id)));
+    return [...stored, ...asked.filter((view) => view !== undefined)];
   }
 
   #namesFor(type: string): string[] {

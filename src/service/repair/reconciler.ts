@@ -1,84 +1,130 @@
 import { randomUUID } from 'node:crypto';
-import { isUnavailable, unlessUnavailable } from '../../protocol/errors.js';
-import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
-import type { Status } from '../../store/database.js';
-import { forEachConcurrently } from '../../support/concurrency.js';
-import { Loop, pause } from '../../support/time.js';
-import { listRuns, literal, timeLiteral } from '../../temporal/calls.js';
+import { unlessUnavailable } from '../../protocol/errors.js';
+import { isServing, type Status } from '../../store/status.js';
+import { Loop } from '../../support/time.js';
+import { Trouble } from '../../telemetry/trouble.js';
 import type { Backends } from '../backends.js';
 import type { Monitor } from '../monitor.js';
-import { noticeTermination } from '../write/terminations.js';
-import { MARGIN_MS, rebuild } from './rebuild.js';
+import { eraseEndedBefore, finishAllErasures } from './erasing.js';
+import { underLease } from './lease.js';
+import { Pass } from './pass.js';
+import { audit, rebuild } from './rebuild.js';
+import { DataLost, Restorer } from './restore.js';
+import { Sweeper } from './sweeper.js';
 
-const SWEEP_MS = 3000;
-const LEASE = 'sweep';
-const PROGRESS_EVERY = 1000;
-
-/** Finds the runs that were cut off with Temporal's own tools. Its cost follows their number, not that of instances. */
-export class Sweeper {
-  /** Each sweep lists the last moments again, since Temporal's list lags. */
-  #handled = new Set<string>();
-
-  constructor(private readonly backends: Backends) {}
-
-  async sweep(status: Status): Promise<void> {
-    const begun = Date.now();
-    const query = [
-      `WorkflowType = ${literal(INSTANCE_WORKFLOW)}`,
-      `ExecutionStatus IN ('Terminated', 'TimedOut', 'Failed')`,
-      `CloseTime > ${timeLiteral(status.reconciled - MARGIN_MS)}`,
-    ].join(' AND ');
-    const listed = new Set<string>();
-    await forEachConcurrently(listRuns(this.backends.client, query), 4, async ({ id, runId }) => {
-      if (!this.#handled.has(runId)) await noticeTermination(this.backends, id);
-      listed.add(runId);
-    });
-    this.#handled = listed;
-    await this.backends.store.upkeep.markReconciled(status, begun);
-  }
+export interface UpkeepOptions {
+  /** Milliseconds from one audit's beginning to the next. The default is six hours. */
+  auditInterval?: number | undefined;
+  /** Erases each instance so many milliseconds after its end. */
+  eraseAfter?: number | undefined;
 }
 
-/** Keeps Redis true to Temporal. Every gateway runs one, and leases let one at a time do the work. */
+const SWEEP_MS = 3000;
+const MINUTE_MS = 60_000;
+const AUDIT_MS = 360 * MINUTE_MS;
+const PROGRESS_EVERY = 1000;
+/** A witness has spoken by then, if there is one. */
+const WITNESS_MS = 2000;
+const DOUBTS_AT_ONCE = 20;
+
+/** Keeps Redis true to Temporal. Every gateway runs one, and leases let one at a time do each part of the work. */
 export class Reconciler {
   readonly #holder = randomUUID();
   readonly #sweeper: Sweeper;
-  readonly #loop: Loop;
-  #nextSweep = 0;
+  readonly #loops: Loop[] = [];
 
   constructor(
     private readonly backends: Backends,
     private readonly monitor: Monitor,
+    suspects: Set<string>,
+    { auditInterval = AUDIT_MS, eraseAfter }: UpkeepOptions,
   ) {
+    const { store, log } = backends;
     this.#sweeper = new Sweeper(backends);
-    this.#loop = new Loop(0, async (signal) => {
-      await monitor.polled.next(500);
-      await this.#work(signal).catch(async (error) => {
-        if (!isUnavailable(error)) backends.log.error({ err: error }, 'could not reconcile Redis with Temporal');
-        await pause(1000, signal);
-      });
+    this.#repeat('could not check or rebuild Redis', 50, (status, signal) => this.#repair(status, signal));
+    this.#whileServing('could not announce again what Redis has lost', 250, async (status, signal) => {
+      const ids = [...suspects];
+      suspects.clear();
+      if (ids.length > 0 && status.state === 'verifying') await new Pass(backends, 'verify', { signal }).visit(ids);
     });
+    this.#whileServing('could not look for terminated instances', SWEEP_MS, async (status) => {
+      if (await store.upkeep.lease('sweep', this.#holder, 2 * SWEEP_MS)) await this.#sweeper.sweep(status);
+    });
+    this.#whileServing('could not restore an instance', SWEEP_MS, (status) => this.#settleDoubts(status));
+    this.#whileServing('could not finish erasing', SWEEP_MS, async (_, outer) => {
+      if ((await store.erasures.unfinished(1)).length === 0) return;
+      await underLease(store, 'erase', outer, (_, signal) => finishAllErasures(backends, signal));
+    });
+    this.#whileServing('could not audit Redis', Math.min(auditInterval, MINUTE_MS), async (_, signal) => {
+      await audit(backends, auditInterval, signal);
+    });
+    if (eraseAfter === undefined) return;
+    this.#whileServing(
+      'could not erase old instances',
+      Math.min(Math.max(eraseAfter, 1000), MINUTE_MS),
+      async (_, outer) => {
+        const instances = await underLease(store, 'expiry', outer, (_, signal) =>
+          eraseEndedBefore(backends, Date.now() - eraseAfter, signal),
+        );
+        if (instances) log.info({ instances }, 'erased instances that ended long enough ago');
+      },
+    );
   }
 
   async stop(): Promise<void> {
-    await this.#loop.stop();
-    await this.backends.store.upkeep.lease(LEASE, this.#holder, 0).catch(unlessUnavailable);
+    await Promise.all(this.#loops.map((loop) => loop.stop()));
+    await Promise.all([
+      this.#sweeper.close(),
+      this.backends.store.upkeep.lease('sweep', this.#holder, 0).catch(unlessUnavailable),
+    ]);
   }
 
-  async #work(signal: AbortSignal): Promise<void> {
-    const { store, log } = this.backends;
-    const { status } = this.monitor;
-    if (!status || signal.aborted) return;
-    if (status.state !== 'whole') {
-      const what = status.state === 'checking' ? 'checked against' : 'rebuilt from';
-      const onProgress = (instances: number): void => {
-        if (instances % PROGRESS_EVERY === 0) log.info({ instances }, `Redis is being ${what} Temporal`);
-      };
-      const result = await rebuild(this.backends, { signal, onProgress });
-      if (result?.instances) log.info(result, `Redis was ${what} Temporal`);
-      if (result) await this.monitor.poll();
-    } else if (Date.now() >= this.#nextSweep) {
-      this.#nextSweep = Date.now() + SWEEP_MS;
-      if (await store.upkeep.lease(LEASE, this.#holder, 2 * SWEEP_MS)) await this.#sweeper.sweep(status);
-    }
+  #repeat(failure: string, interval: number, work: (status: Status, signal: AbortSignal) => Promise<void>): void {
+    const trouble = new Trouble(this.backends.log, failure);
+    let failed = false;
+    const turn = async (signal: AbortSignal): Promise<void> => {
+      const { status } = this.monitor;
+      failed = false;
+      if (!status) return;
+      await work(status, signal).then(trouble.passed, (error) => {
+        failed = true;
+        if (!signal.aborted) trouble.failed(error);
+      });
+    };
+    this.#loops.push(new Loop(() => (failed ? Math.max(interval, 1000) : interval), turn));
+  }
+
+  #whileServing(failure: string, interval: number, work: (status: Status, signal: AbortSignal) => Promise<void>): void {
+    this.#repeat(failure, interval, async (status, signal) => (isServing(status) ? work(status, signal) : undefined));
+  }
+
+  async #repair({ state, termAge = Infinity }: Status, signal: AbortSignal): Promise<void> {
+    const { log } = this.backends;
+    if (state === 'whole' || (state === 'checking' && termAge < WITNESS_MS)) return this.monitor.polled.next(500);
+    const what = state === 'rebuilding' ? 'rebuilt from' : 'checked against';
+    const onProgress = (instances: number): void => {
+      if (instances % PROGRESS_EVERY === 0) log.info({ instances }, `Redis is being ${what} Temporal`);
+    };
+    const result = await rebuild(this.backends, { signal, onProgress });
+    if (result?.instances) log.info(result, `Redis was ${what} Temporal`);
+    await (result ? this.monitor.poll() : this.monitor.polled.next(500));
+  }
+
+  /** What a check could not read may have lost transitions that can no longer be announced, so cursors then expire. */
+  async #settleDoubts(status: Status): Promise<void> {
+    const { upkeep } = this.backends.store;
+    const ids = await upkeep.someDoubts(DOUBTS_AT_ONCE);
+    if (ids.length === 0 || status.state !== 'whole' || !(await upkeep.lease('doubts', this.#holder, 2 * SWEEP_MS)))
+      return;
+    const restorer = new Restorer(this.backends);
+    const settle = async (id: string): Promise<void> => {
+      await restorer.restore(id, status.termAge === undefined ? 'rebuild' : 'inspect').catch((error) => {
+        if (!(error instanceof DataLost)) throw error;
+        return upkeep.declareLoss(status).then(() => restorer.restore(id, 'rebuild'));
+      });
+      await upkeep.setDoubt(id, false);
+    };
+    const failure = (await Promise.allSettled(ids.map(settle))).find((each) => each.status === 'rejected');
+    if (failure) throw failure.reason;
   }
 }

@@ -1,17 +1,34 @@
 import { LIMITS } from '../../protocol/limits.js';
-import { finishId, INSTANCE_WORKFLOW } from '../../protocol/names.js';
-import type { Remains } from '../../protocol/payloads.js';
-import { type KeptEntry, keptEntry, newest, type View } from '../../protocol/view.js';
-import { describe, wasCutOff } from '../../temporal/calls.js';
+import { finishId } from '../../protocol/names.js';
+import type { Remains, Run } from '../../protocol/payloads.js';
+import { type KeptEntry, keptEntry, newest, type Publication, type View } from '../../protocol/view.js';
+import { announce } from '../../recovery/announce.js';
+import { describe, describeInstance, wasCutOff } from '../../temporal/calls.js';
+import { wasErased } from '../../temporal/marks.js';
 import { type Recollection, recollect } from '../../temporal/recollect.js';
 import type { Backends } from '../backends.js';
 import { noticeTermination, remainsOf } from '../write/terminations.js';
 
+/** A finishing workflow keeps only the last view, so each of its transitions gets that. */
+function publicationsOf({ view, trail }: Remains): Publication[] {
+  return trail.map(({ settled, sender, ...entry }) => ({ entry, view, settled, sender }));
+}
+
+/** Redis lacks a transition that it once took, and nothing says that it lacks no more. */
+export class DataLost extends Error {}
+
+/**
+ * Why an instance is read. `rebuild` and `inspect` put back its whole trail; the others read only to its last published
+ * transition. Where Redis lacks that one, `inspect` and `check` throw `DataLost`, `verify` announces what is missing
+ * again, and `audit` goes on as `rebuild`.
+ */
+export type Purpose = 'rebuild' | 'inspect' | 'check' | 'verify' | 'audit';
+
 /** What Temporal says Redis should hold of one instance, gathered from the newest fact to the oldest. */
 class Findings {
   view: View | undefined;
-  /** The view that the last transition known to have reached the feed left. */
-  announced: View | undefined;
+  /** The last transition known to have reached the feed. */
+  announced: Publication | undefined;
   /** Newest first. */
   readonly trail: KeptEntry[] = [];
   /** The first sequence of the view's generation that was seen. All before it were published, or it would not be first. */
@@ -19,7 +36,7 @@ class Findings {
 
   constructor(remains: Remains | null) {
     this.view = remains?.view;
-    this.announced = remains?.view;
+    this.announced = remains ? publicationsOf(remains).at(-1) : undefined;
     this.trail.push(...(remains?.trail.toReversed() ?? []));
   }
 
@@ -28,7 +45,8 @@ class Findings {
   }
 
   get published(): number {
-    if (this.announced && this.announced.generation === this.view?.generation) return this.announced.revision;
+    const { view } = this.announced ?? {};
+    if (view && view.generation === this.view?.generation) return view.revision;
     return Math.min(this.#earliest - 1, this.view?.revision ?? 0);
   }
 
@@ -37,44 +55,56 @@ class Findings {
     this.view = newest(view, this.view);
     if (found.kind === 'view') return;
     const { sequence } = found.publication.entry;
-    if (found.published) this.announced ??= view;
+    if (found.published) this.announced ??= found.publication;
     if (view.generation === this.view.generation) this.#earliest = Math.min(this.#earliest, sequence);
     if (sequence < (this.trail.at(-1)?.sequence ?? Infinity)) this.trail.push(keptEntry(found.publication));
   }
 }
 
-/** Brings instances in Redis up to what their histories say. It needs no worker, and announces nothing. */
+/** Brings instances in Redis up to what their histories say. It needs no worker. */
 export class Restorer {
   readonly #savedDefinitions = new Set<string>();
 
   constructor(private readonly backends: Backends) {}
 
-  /**
-   * With `depth` `'latest'` it only reads back to the last published transition, and leaves trails alone.
-   * `onLoss` is told first where Redis lacks a transition that it once took.
-   */
-  async restore(id: string, depth: 'latest' | 'all', onLoss: () => Promise<void>): Promise<void> {
+  async restore(id: string, purpose: Purpose): Promise<void> {
     const { client, store } = this.backends;
-    const run = await describe(client, id);
-    if (run?.type !== INSTANCE_WORKFLOW) return;
+    const run = await describeInstance(client, id);
+    if (!run) return void (await noticeTermination(this.backends, id));
     const finished = wasCutOff(run) && (await describe(client, finishId(run.runId)))?.status.name === 'COMPLETED';
-    const findings = new Findings(finished ? await remainsOf(this.backends, run.runId, 5000) : null);
+    const remains = finished ? await remainsOf(this.backends, run.runId, 5000) : null;
+    const deep = purpose === 'rebuild' || purpose === 'inspect';
+    const findings = await this.#read({ id, runId: run.runId }, remains, deep);
+    const { view, announced } = findings;
+    if (!view) return;
+    if (run.status.name !== 'RUNNING' && (await wasErased(client, view)))
+      return void (await store.erasures.begin(view));
 
-    for await (const found of recollect(client, { id, runId: run.runId })) {
+    if (purpose !== 'rebuild' && announced && !(await store.views.hasPublished(announced.view))) {
+      if (purpose === 'audit') {
+        this.backends.log.warn({ id }, 'the audit found an instance that Redis lacked in part or whole');
+        return this.restore(id, 'rebuild');
+      }
+      if (purpose !== 'verify') throw new DataLost();
+      await announce(client, store, remains ? publicationsOf(remains) : [announced]);
+    }
+    if (deep) await store.writer.restore(view, findings.trail.slice(0, LIMITS.trailLength), findings.published);
+    else await store.writer.save(view);
+    if (wasCutOff(run) && !finished) await noticeTermination(this.backends, id);
+  }
+
+  async #read(run: Run, remains: Remains | null, deep: boolean): Promise<Findings> {
+    const { client, store } = this.backends;
+    const findings = new Findings(remains);
+    for await (const found of recollect(client, run)) {
       if (found.kind !== 'definition') findings.add(found);
       else if (!this.#savedDefinitions.has(found.definition.hash)) {
         await store.definitions.save([found.definition]);
         this.#savedDefinitions.add(found.definition.hash);
       }
       const hasDefinition = this.#savedDefinitions.has(findings.view?.definition ?? '');
-      if (findings.announced && (depth === 'latest' || (findings.hasWholeTrail && hasDefinition))) break;
+      if (findings.announced && (!deep || (findings.hasWholeTrail && hasDefinition))) break;
     }
-
-    const { view, announced } = findings;
-    if (!view) return;
-    if (announced && !(await store.views.hasPublished(announced))) await onLoss();
-    if (depth === 'latest') await store.writer.save(view);
-    else await store.writer.restore(view, findings.trail.slice(0, LIMITS.trailLength), findings.published);
-    if (wasCutOff(run) && !finished) await noticeTermination(this.backends, id);
+    return findings;
   }
 }

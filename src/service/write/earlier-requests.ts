@@ -24,7 +24,7 @@ export async function outcomeInTrail({ store }: Backends, view: View, request: E
     ({ requestId, message }) => requestId === request.requestId && message !== REUSED_ID.message,
   );
   const [first, last] = [entries[0], entries.at(-1)];
-  const reused = first && fingerprintOf(first) !== fingerprintOf(senderOf(request));
+  const reused = first?.sender !== undefined && first.sender !== fingerprintOf(senderOf(request));
   return {
     outcome: reused ? REUSED_ID : last && (last.settled ?? { outcome: 'PENDING' }),
     behind: (trail.at(-1)?.sequence ?? 0) < view.revision,

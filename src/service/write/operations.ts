@@ -1,11 +1,11 @@
 import { refusalOfMigration } from '../../machine/repair.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { lookUp } from '../../machine/variables.js';
-import { refused, unlessUnavailable } from '../../protocol/errors.js';
-import type { Command, TerminationDetails } from '../../protocol/payloads.js';
+import { type FseError, refused, unlessUnavailable } from '../../protocol/errors.js';
+import type { Command, Run, TerminationDetails } from '../../protocol/payloads.js';
 import { markTerminated, newest } from '../../protocol/view.js';
 import { activeTraceparent } from '../../telemetry/spans.js';
-import { callTemporal, unlessNotFound } from '../../temporal/calls.js';
+import { callTemporal, describeInstance, unlessNotFound } from '../../temporal/calls.js';
 import { encode } from '../../temporal/history.js';
 import { requireOperator, type Viewer } from '../access.js';
 import type { Backends } from '../backends.js';
@@ -13,6 +13,7 @@ import { type Address, type Maybe, readId, readMap, readName, readReason } from 
 import type { Catalog } from '../read/catalog.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
+import { toOpenRun } from './runs.js';
 import { PATIENCE_MS, runningTrigger, type Sender } from './sender.js';
 import { anonymousTicket } from './signals.js';
 import { chooseOffer } from './starts.js';
@@ -27,6 +28,7 @@ export interface MigrateRequest {
 }
 
 const DEFAULT_REASON = 'terminated by user request';
+const ENCODED_REASON = 'the reason is in the encoded details';
 const ADVICE = 'it may still take effect, so look at the instance before you repeat it';
 
 function signed(viewer: Viewer): { actor: string | undefined; ticket: string; trace: string | undefined } {
@@ -44,26 +46,29 @@ export class Operations {
 
   /** This is Temporal's own termination, so it works with no worker and under a stuck action. */
   async terminate(viewer: Viewer, id: string, reason: Maybe<string>): Promise<StartedInstance> {
-    const { client, store } = this.backends;
+    const { client } = this.backends;
     const address = readId(id);
     const why = readReason(reason) ?? DEFAULT_REASON;
     const instance = await this.#running(viewer, address, 'terminate');
-    const details: TerminationDetails = { actor: viewer.actor };
+    const encoded = client.options.loadedDataConverter.payloadCodecs.length > 0;
+    const details: TerminationDetails = { actor: viewer.actor, reason: encoded ? why : undefined };
     // The SDK's own `terminate` takes no details, and the trail must name the actor.
     const request = {
       namespace: client.options.namespace,
       identity: client.options.identity,
-      workflowExecution: { workflowId: address.id },
-      reason: why,
+      reason: encoded ? ENCODED_REASON : why,
       details: await encode(client, details),
     };
-    const terminate = () => client.workflowService.terminateWorkflowExecution(request).catch(unlessNotFound);
-    const done = await callTemporal(client, PATIENCE_MS, terminate, ADVICE);
+    const terminate = ({ id: workflowId, runId }: Run) =>
+      client.workflowService
+        .terminateWorkflowExecution({ ...request, workflowExecution: { workflowId, runId } })
+        .catch(unlessNotFound);
+    const done = await toOpenRun(client, instance.view, (run) =>
+      callTemporal(client, PATIENCE_MS, () => terminate(run), ADVICE),
+    );
 
     // From here on the reconciler finishes whatever an outage leaves undone.
     const run = await noticeTermination(this.backends, address.id).catch((error) => unlessUnavailable(error) ?? null);
-    // A view whose workflow was deleted from Temporal can be ended in no other way.
-    if (run === undefined) await store.writer.markTerminated(instance.view);
     const after = (await this.lookups.stored(address)) ?? instance;
     if (!done && run !== undefined) throw ended(after);
     return this.lookups.withDefinition(newest(after.view, markTerminated(instance.view)));
@@ -89,13 +94,17 @@ export class Operations {
     const { definition, taskQueue, defaults } = offer;
     const { id, state, pendingAction, incident, ...view } = instance.view;
 
+    const inPlace = view.definition === definition.hash && view.taskQueue === taskQueue;
+    const needless = inPlace && !incident && !pendingAction && (lookUp(stateMap, state) ?? state) === state;
+    // Neither reaches the instance, so neither would notice that it is gone.
+    if ((request.dryRun || needless) && !(await describeInstance(this.backends.client, id)))
+      throw await this.#gone(instance);
     if (request.dryRun) {
       const refusal = refusalOfMigration({ id, state, pendingAction: pendingAction?.name }, definition, stateMap);
       if (refusal) throw refused(refusal);
       return instance;
     }
-    const inPlace = view.definition === definition.hash && view.taskQueue === taskQueue;
-    if (inPlace && !incident && !pendingAction && (lookUp(stateMap, state) ?? state) === state) return instance;
+    if (needless) return instance;
     await this.catalog.ensureStored(offer).catch(unlessUnavailable);
     const placement = { taskQueue, defaults };
     return this.#repair(instance, { type: 'migrate', definition, stateMap, placement, ...signed(viewer) });
@@ -108,12 +117,17 @@ export class Operations {
     return instance;
   }
 
+  async #gone(instance: StartedInstance): Promise<FseError> {
+    await noticeTermination(this.backends, instance.id);
+    return ended((await this.lookups.stored(readId(instance.id))) ?? instance);
+  }
+
   async #repair(instance: StartedInstance, command: Command): Promise<StartedInstance> {
     const { id } = instance;
     const reply = await this.sender.settle({ id, relevant: runningTrigger }, () =>
-      this.sender.update(id, command, ADVICE),
+      this.sender.update(instance.view, command, ADVICE),
     );
-    if (!reply) throw ended(instance);
+    if (!reply) throw await this.#gone(instance);
     if (reply.outcome.outcome === 'REFUSED') throw refused(reply.outcome);
     return this.lookups.withDefinition(reply.view);
   }

@@ -1,20 +1,22 @@
 import { ApplicationFailure, WorkflowUpdateFailedError } from '@temporalio/client';
 import { ERROR_CODES, FseError, unlessUnavailable } from '../../protocol/errors.js';
+import { senderOf, ticketOf } from '../../protocol/ledger.js';
 import { COMMAND_UPDATE, REPEAT_FAILURE } from '../../protocol/names.js';
-import type { Command, Reply } from '../../protocol/payloads.js';
+import type { Command, Reply, Run } from '../../protocol/payloads.js';
 import { newest } from '../../protocol/view.js';
 import { Gates } from '../../support/concurrency.js';
 import { Bell, pause } from '../../support/time.js';
-import { callTemporal, describe, unlessNotFound } from '../../temporal/calls.js';
+import { callTemporal, unlessNotFound, usedUpIn } from '../../temporal/calls.js';
 import type { Backends } from '../backends.js';
 import { type Delivery, type FeedReader, topic } from '../live/feed-reader.js';
 import { queryState } from '../read/fallback.js';
+import { signalRun, type Target, toOpenRun } from './runs.js';
 
 /** How long a mutation waits for its trigger's actions. */
 export const PATIENCE_MS = 5000;
 const UPDATE_MS = 7500;
-/** Temporal takes ten Updates at a time for one workflow, and makes further ones back off. */
-const UPDATES_IN_FLIGHT = 8;
+/** Temporal takes ten Updates at a time for one workflow, and makes further ones back off. Operators wait behind no event. */
+const UPDATES_IN_FLIGHT = { events: 8, repairs: 2 };
 const POLL_MS = 150;
 
 /** Whether a transition ends the wait for a trigger, given the view that the wait began with. */
@@ -45,7 +47,8 @@ function readFailure(error: unknown): Reply | undefined {
 
 /** Sends commands to instances, and waits a while for what they set going. */
 export class Sender {
-  readonly #gates = new Gates(UPDATES_IN_FLIGHT);
+  readonly #events = new Gates(UPDATES_IN_FLIGHT.events);
+  readonly #repairs = new Gates(UPDATES_IN_FLIGHT.repairs);
 
   constructor(
     private readonly backends: Backends,
@@ -53,25 +56,37 @@ export class Sender {
   ) {}
 
   /** Undefined where the instance has no open run. Each command has a ticket, so sending it again is safe. */
-  update(id: string, command: Command, advice?: string): Promise<Reply | undefined> {
-    const deadline = Date.now() + UPDATE_MS;
-    return this.#gates.pass(id, () => this.#update(id, command, deadline, advice));
-  }
-
-  async #update(id: string, command: Command, deadline: number, advice?: string): Promise<Reply | undefined> {
+  update(target: Target, command: Command, advice?: string): Promise<Reply | undefined> {
     const { client } = this.backends;
-    const send = (): Promise<Reply | undefined> =>
+    const deadline = Date.now() + UPDATE_MS;
+    const send = (run: Run): Promise<Reply | undefined> =>
       client.workflow
-        .getHandle(id)
+        .getHandle(run.id, run.runId)
         .executeUpdate<Reply, [Command]>(COMMAND_UPDATE, { args: [command] })
         .catch(unlessNotFound)
-        .catch(readFailure);
-    for (;;) {
-      const reply = await callTemporal(client, deadline - Date.now(), send, advice);
-      // The run that closed may have continued as a new one.
-      if (reply || (await describe(client, id))?.status.name !== 'RUNNING') return reply;
-      await pause(10);
+        .catch((error) =>
+          usedUpIn(error) === 'updates' ? this.#bySignal(run, command, deadline) : readFailure(error),
+        );
+    return (command.type === 'event' ? this.#events : this.#repairs).pass(target.id, () =>
+      toOpenRun(client, target, (run) => callTemporal(client, deadline - Date.now(), () => send(run), advice)),
+    );
+  }
+
+  /** For a run that has used up its Updates: a Query stands in for the validator, and a Signal for the handler. */
+  async #bySignal(run: Run, command: Command, deadline: number): Promise<Reply | undefined> {
+    const { client } = this.backends;
+    const question = {
+      ticket: ticketOf(command),
+      sender: command.type === 'event' ? senderOf(command.request) : undefined,
+    };
+    const before = await queryState(client, run.id, { ...question, command });
+    if (before?.outcome) return { view: before.view, outcome: before.outcome, repeated: true };
+    if (!(await signalRun(client, run, command))) return undefined;
+    for (; Date.now() < deadline; await pause(POLL_MS)) {
+      const after = await queryState(client, run.id, question);
+      if (after?.outcome) return { view: after.view, outcome: after.outcome };
     }
+    throw new FseError('UNAVAILABLE', 'the instance has not taken the command; look at it before you repeat it');
   }
 
   /**

@@ -3,16 +3,16 @@ import { incidentOpen } from '../../machine/admission.js';
 import type { EventRequest, StringMap } from '../../machine/snapshot.js';
 import type { Outcome } from '../../machine/transition.js';
 import { refused, unlessUnavailable } from '../../protocol/errors.js';
-import { EVENT_SIGNAL } from '../../protocol/names.js';
-import { type Reply, ticketFor } from '../../protocol/payloads.js';
+import { type Reply, type Run, ticketFor } from '../../protocol/payloads.js';
 import { activeTraceparent, contextAttributes, inSpan, SpanKind } from '../../telemetry/spans.js';
-import { callTemporal, unlessNotFound } from '../../temporal/calls.js';
+import { callTemporal, describeInstance } from '../../temporal/calls.js';
 import { callerOf, type Viewer } from '../access.js';
 import type { Backends } from '../backends.js';
 import { type Address, type Maybe, readId, readMap, readName, readRequestId } from '../input.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
 import { outcomeInInstance, outcomeInTrail } from './earlier-requests.js';
+import { signalRun, type Target, toOpenRun } from './runs.js';
 import { byTicket, PATIENCE_MS, type Sender } from './sender.js';
 import { ended, findStarted, requireVisible } from './targets.js';
 import { noticeTermination, untilPublished } from './terminations.js';
@@ -64,6 +64,7 @@ export class Signals {
           caller: callerOf(viewer),
           ticket: requestId === undefined ? anonymousTicket() : ticketFor(requestId),
           requestId,
+          exclusive: requestId === undefined ? undefined : true,
           expectedRevision: input.expectedRevision ?? undefined,
           trace: activeTraceparent(),
         };
@@ -89,13 +90,13 @@ export class Signals {
     if (stored && stored.view.status !== 'RUNNING') return undefined;
     const { id } = address;
     const wait = { id, ticket: request.ticket, relevant: byTicket(request.ticket) };
-    const reply = await this.sender.settle(wait, () => this.#update(id, request));
+    const reply = await this.sender.settle(wait, () => this.#update(stored?.view ?? { id }, request));
     if (!reply) await noticeTermination(this.backends, id);
     return reply;
   }
 
-  #update(id: string, request: EventRequest): Promise<Reply | undefined> {
-    return this.sender.update(id, { type: 'event', request, takesRepeat: true }, ADVICE);
+  #update(target: Target, request: EventRequest): Promise<Reply | undefined> {
+    return this.sender.update(target, { type: 'event', request, takesRepeat: true }, ADVICE);
   }
 
   async #queue(viewer: Viewer, address: Address, request: EventRequest): Promise<Reply | undefined> {
@@ -103,9 +104,14 @@ export class Signals {
     const { id, view } = await findStarted(this.lookups, viewer, address);
     if (view.status !== 'RUNNING') return undefined;
     if (view.incident) {
-      if (request.requestId === undefined) throw refused(incidentOpen(id));
+      if (request.requestId === undefined) {
+        if ((await noticeTermination(this.backends, id))?.status.name !== 'RUNNING') return undefined;
+        throw refused(incidentOpen(id));
+      }
       // Only the instance knows whether it took this request before the incident.
-      return this.#update(id, request);
+      const reply = await this.#update(view, request);
+      if (!reply) await noticeTermination(this.backends, id);
+      return reply;
     }
     if (request.requestId !== undefined) {
       // A repeat that neither shows is stored too. The instance ignores it, or records a reused id as REFUSED.
@@ -114,12 +120,9 @@ export class Signals {
       const outcome = (behind ? await ask() : undefined) ?? inTrail;
       if (outcome) return { view, outcome, repeated: true };
     }
-    const send = (): Promise<boolean | undefined> =>
-      client.workflow
-        .getHandle(id)
-        .signal(EVENT_SIGNAL, request)
-        .then(() => true, unlessNotFound);
-    if (await callTemporal(client, PATIENCE_MS, send, ADVICE)) return { view, outcome: { outcome: 'QUEUED' } };
+    const send = (run: Run) =>
+      callTemporal(client, PATIENCE_MS, () => signalRun(client, run, { type: 'event', request }), ADVICE);
+    if (await toOpenRun(client, view, send)) return { view, outcome: { outcome: 'QUEUED' } };
     await noticeTermination(this.backends, id);
     return undefined;
   }
@@ -136,7 +139,10 @@ export class Signals {
     const { id, view } = instance;
     const { outcome: inTrail, behind, whole } = await outcomeInTrail(this.backends, view, request);
     const certain = !behind && (inTrail !== undefined || whole);
-    const outcome = certain ? inTrail : await outcomeInInstance(this.backends, id, request, PATIENCE_MS);
+    const outcome =
+      certain || !(await describeInstance(this.backends.client, id))
+        ? inTrail
+        : await outcomeInInstance(this.backends, id, request, PATIENCE_MS);
     if (!outcome) throw ended(instance);
     return { view, outcome, repeated: true };
   }

@@ -5,14 +5,15 @@ import { maySee, notFound } from '../../machine/admission.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { createSnapshot } from '../../machine/step.js';
 import { clip } from '../../machine/text.js';
-import { FseError } from '../../protocol/errors.js';
+import { FseError, unlessUnavailable } from '../../protocol/errors.js';
 import { nextGeneration } from '../../protocol/generation.js';
 import { viewOf } from '../../protocol/ledger.js';
 import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
 import type { Carry, Reply } from '../../protocol/payloads.js';
 import type { View } from '../../protocol/view.js';
+import { within } from '../../support/time.js';
 import { activeTraceparent, contextAttributes, inSpan, SpanKind } from '../../telemetry/spans.js';
-import { callTemporal } from '../../temporal/calls.js';
+import { callTemporal, describe, unlessAlreadyStarted } from '../../temporal/calls.js';
 import type { Viewer } from '../access.js';
 import type { Backends } from '../backends.js';
 import { type Address, badInput, type Maybe, readId, readMap } from '../input.js';
@@ -20,8 +21,10 @@ import type { Monitor } from '../monitor.js';
 import { type Catalog, fits, type Offer, optionsOf } from '../read/catalog.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
+import { Restorer } from '../repair/restore.js';
+import { memoOf } from './memo.js';
 import { PATIENCE_MS, runningTrigger, type Sender } from './sender.js';
-import { unlessAlreadyStarted, untilPublished } from './terminations.js';
+import { noticeTermination, untilPublished } from './terminations.js';
 
 export interface StartRequest {
   id: string;
@@ -36,6 +39,7 @@ export interface StartResult {
 }
 
 const WAIT_FOR_STORE_MS = 2000;
+const GLANCE_MS = 500;
 
 /** What the viewer may not see gets the same words as what does not exist. */
 function unknownWorkflow(catalog: Catalog, viewer: Viewer, { id, workflow }: Address): FseError {
@@ -77,44 +81,70 @@ export class Starts {
     if (Object.hasOwn(context, '')) throw badInput('a key of the context is empty');
     const attributes = () => ({ 'fse.instance': address.id, ...contextAttributes(context) });
     return inSpan({ name: 'fse start', kind: SpanKind.CLIENT, attributes }, async () => {
-      let existing = await this.#existing(viewer, address);
+      const existing = await this.#confirmed(viewer, address, request.restart === true);
       if (existing && (!request.restart || existing.view.status === 'RUNNING'))
         return { instance: existing, created: false };
 
       const offer = chooseOffer(this.catalog, viewer, address, request.version);
       if (existing) {
         await untilPublished(this.backends, existing.view, PATIENCE_MS);
-        const { generation } = existing.view;
-        existing = await this.#existing(viewer, address);
-        if (existing && existing.view.generation !== generation) return { instance: existing, created: false };
+        const latest = await this.#existing(viewer, address);
+        if (latest && latest.view.generation !== existing.view.generation) return { instance: latest, created: false };
+        await this.#refuseForeign(address.id);
       }
       await this.catalog.ensureStored(offer);
-      const carry = firstCarry(offer, address.id, context, viewer, existing?.view);
-      const begin = () => this.#begin(carry, existing !== null);
-      const reply = await this.sender.settle({ id: address.id, relevant: runningTrigger }, begin);
-      if (reply) return { instance: await this.lookups.withDefinition(reply.view), created: true };
-      return { instance: await this.#startedByAnother(viewer, address, existing?.view), created: false };
+      const previous = existing?.view.generation ?? (await this.backends.store.views.progress(address.id)).erased;
+      const carry = firstCarry(offer, address.id, context, viewer, previous);
+      // With no instance behind it, a run of ours that is in the way was erased, and awaits its deletion.
+      for (const overClosed of [existing !== null, true]) {
+        const begin = () => this.#begin(carry, overClosed);
+        const reply = await this.sender.settle({ id: address.id, relevant: runningTrigger }, begin);
+        if (reply) return { instance: await this.lookups.withDefinition(reply.view), created: true };
+        const instance = await this.#startedByAnother(viewer, address, existing?.view);
+        if (instance) return { instance, created: false };
+        await this.#refuseForeign(address.id);
+      }
+      throw new FseError('UNAVAILABLE', `\`${address.id}\` is being erased; try again shortly`);
     });
+  }
+
+  /** The stored instance, put right where Temporal says otherwise. */
+  async #confirmed(viewer: Viewer, address: Address, restart: boolean): Promise<StartedInstance | null> {
+    const existing = await this.#existing(viewer, address);
+    if (existing?.view.status === 'RUNNING') {
+      // A repeat is answered while Temporal is down too.
+      await within(GLANCE_MS, noticeTermination(this.backends, address.id).catch(unlessUnavailable));
+    } else if (existing && restart && this.monitor.status?.state === 'verifying') {
+      await new Restorer(this.backends).restore(address.id, 'verify');
+    } else return existing;
+    return this.#existing(viewer, address);
+  }
+
+  async #refuseForeign(id: string): Promise<void> {
+    const run = await describe(this.backends.client, id);
+    if (run && run.type !== INSTANCE_WORKFLOW) {
+      throw new FseError('CONFLICT', `Temporal holds another application's workflow with the id \`${id}\``);
+    }
   }
 
   /** Temporal forgets an ended instance in time, so only a whole store can say that one was never started. */
   async #existing(viewer: Viewer, address: Address): Promise<StartedInstance | null> {
     let existing = await this.lookups.stored(address);
     if (existing === undefined) {
-      await this.monitor.untilWhole(WAIT_FOR_STORE_MS);
+      await this.monitor.untilServing(WAIT_FOR_STORE_MS);
       existing = await this.lookups.stored(address);
     }
     if (existing === undefined) {
       throw new FseError(
         'UNAVAILABLE',
-        'nothing can be started while Redis is down or being rebuilt; try again shortly',
+        `nothing can be started while Redis is down or being rebuilt; ${this.backends.store.refusal ?? 'try again shortly'}`,
       );
     }
     if (existing && !maySee(existing.definition, viewer)) throw unknownWorkflow(this.catalog, viewer, address);
     return existing;
   }
 
-  async #begin(carry: Carry, restart: boolean): Promise<Reply | undefined> {
+  async #begin(carry: Carry, overClosed: boolean): Promise<Reply | undefined> {
     const { client } = this.backends;
     const start = () =>
       client.workflow
@@ -122,28 +152,31 @@ export class Starts {
           workflowId: carry.snapshot.id,
           taskQueue: carry.placement.taskQueue,
           args: [carry],
-          memo: carry.snapshot.startContext,
-          workflowIdReusePolicy: restart ? 'ALLOW_DUPLICATE' : 'REJECT_DUPLICATE',
+          memo: memoOf(carry.snapshot.startContext),
+          workflowIdReusePolicy: overClosed ? 'ALLOW_DUPLICATE' : 'REJECT_DUPLICATE',
         })
         .catch(unlessAlreadyStarted);
     const handle = await callTemporal(client, PATIENCE_MS, start, 'it may still be started, and a repeat is safe');
     return handle && { view: viewOf(carry, handle.firstExecutionRunId), outcome: { outcome: 'PENDING' } };
   }
 
-  async #startedByAnother(viewer: Viewer, address: Address, before: View | undefined): Promise<StartedInstance> {
+  async #startedByAnother(
+    viewer: Viewer,
+    address: Address,
+    before: View | undefined,
+  ): Promise<StartedInstance | undefined> {
     const stored = await this.#existing(viewer, address);
     if (stored && stored.view.generation !== before?.generation) return stored;
     const instance = await this.lookups.fromTemporal(address.id);
-    if (!instance) throw new FseError('CONFLICT', `Temporal holds another workflow with the id \`${address.id}\``);
-    if (!maySee(instance.definition, viewer)) throw unknownWorkflow(this.catalog, viewer, address);
+    if (instance && !maySee(instance.definition, viewer)) throw unknownWorkflow(this.catalog, viewer, address);
     return instance;
   }
 }
 
-function firstCarry(offer: Offer, id: string, context: StringMap, viewer: Viewer, previous: View | undefined): Carry {
+function firstCarry(offer: Offer, id: string, context: StringMap, viewer: Viewer, previous: string | undefined): Carry {
   const { definition, taskQueue, defaults } = offer;
   const now = Date.now();
-  const generation = nextGeneration(now, randomBytes(6).toString('hex'), previous?.generation);
+  const generation = nextGeneration(now, randomBytes(6).toString('hex'), previous);
   return {
     format: 1,
     definition,

@@ -1,26 +1,22 @@
-import { WorkflowExecutionAlreadyStartedError, type WorkflowExecutionDescription } from '@temporalio/client';
+import type { WorkflowExecutionDescription } from '@temporalio/client';
 import { parseId } from '../../machine/instance-id.js';
 import { unlessUnavailable } from '../../protocol/errors.js';
 import { FINISH_WORKFLOW, finishId } from '../../protocol/names.js';
 import type { Remains, Run } from '../../protocol/payloads.js';
-import type { View } from '../../protocol/view.js';
-import { callTemporal, describe, wasCutOff } from '../../temporal/calls.js';
+import { abruptEnd, type View } from '../../protocol/view.js';
+import { callTemporal, describeInstance, unlessAlreadyStarted, wasCutOff } from '../../temporal/calls.js';
 import type { Backends } from '../backends.js';
 
 const CLOSE_EVENT = 2;
 
-export function unlessAlreadyStarted(error: unknown): undefined {
-  if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
-}
-
-async function storedView({ store }: Backends, id: string): Promise<View | undefined> {
+export async function storedView({ store }: Backends, id: string): Promise<View | undefined> {
   const address = parseId(id);
   return address && (await store.views.read([address]).catch(unlessUnavailable))?.views[0]?.[0];
 }
 
 /**
  * Where the instance's latest run was cut off, marks its view and starts the workflow that publishes the rest.
- * It may be repeated, by any number of processes. Returns that run, whatever its status.
+ * Where it was deleted, ends its view. It may be repeated, by any number of processes. Returns that run, whatever its status.
  */
 export async function noticeTermination(
   backends: Backends,
@@ -30,7 +26,11 @@ export async function noticeTermination(
   for (;;) {
     // Read in this order, the view cannot be of a restart that came after the run was described.
     const view = await storedView(backends, id);
-    const run = await describe(client, id);
+    const run = await describeInstance(client, id);
+    if (!run && view?.status === 'RUNNING') {
+      const end = abruptEnd(view, Date.now(), { message: 'its workflow was deleted from Temporal' });
+      await store.writer.publish([end], true).catch(unlessUnavailable);
+    }
     if (!run || !wasCutOff(run)) return run;
     const marked = view?.status !== 'RUNNING' || (await store.writer.markTerminated(view).catch(unlessUnavailable));
     if (marked === false) continue;

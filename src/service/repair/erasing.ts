@@ -1,0 +1,76 @@
+import { finishId, INSTANCE_WORKFLOW } from '../../protocol/names.js';
+import type { Carry } from '../../protocol/payloads.js';
+import type { View } from '../../protocol/view.js';
+import type { Erasure } from '../../store/erasures.js';
+import { forEachConcurrently } from '../../support/concurrency.js';
+import { deleteRun } from '../../temporal/calls.js';
+import { inputOf } from '../../temporal/history.js';
+import { listRuns, literal, untilListIsCurrent } from '../../temporal/lists.js';
+import { markErased } from '../../temporal/marks.js';
+import type { Backends } from '../backends.js';
+import { storedView } from '../write/terminations.js';
+
+const BATCH = 500;
+const CONCURRENCY = 4;
+
+/** Takes an ended instance out of sight, for good. False where it has been restarted meanwhile. */
+export async function beginErasure({ client, store }: Backends, { id, generation, runId }: View): Promise<boolean> {
+  await markErased(client, { id, generation });
+  return store.erasures.begin({ id, generation, runId });
+}
+
+/** The runs of the erased generations, with the last one last: while that is there, a rebuild takes the work up again. */
+async function runsOf({ client }: Backends, { id, generation, runId: last }: Erasure): Promise<string[]> {
+  const runs = new Set<string>();
+  const query = `WorkflowType = ${literal(INSTANCE_WORKFLOW)} AND WorkflowId = ${literal(id)}`;
+  for await (const { runId } of listRuns(client, query)) {
+    // By its own input, since a new instance may have the id already, and some of Temporal's stores ignore case.
+    const carry = await inputOf<Carry>(client, { id, runId });
+    if (carry && carry.origin <= generation) runs.add(runId);
+  }
+  return [...new Set([...runs].toReversed()).add(last)];
+}
+
+/** Has Temporal delete the histories, once its list can show them all. The feed must have been purged. */
+export async function finishErasures(backends: Backends, erasures: Erasure[], signal: AbortSignal): Promise<void> {
+  const { client, store } = backends;
+  await untilListIsCurrent(client, signal);
+  const failures: unknown[] = [];
+  const finish = async (erasure: Erasure): Promise<void> => {
+    for (const runId of await runsOf(backends, erasure)) {
+      await deleteRun(client, finishId(runId));
+      await deleteRun(client, erasure.id, runId);
+    }
+    await store.erasures.finish(erasure);
+  };
+  await forEachConcurrently(erasures, CONCURRENCY, (erasure) =>
+    finish(erasure).catch((error) => void failures.push(error)),
+  );
+  if (failures.length > 0) throw failures[0];
+}
+
+/** Carries on whatever erasures are noted in the store. */
+export async function finishAllErasures(backends: Backends, signal: AbortSignal): Promise<void> {
+  const { erasures } = backends.store;
+  for (let some = await erasures.unfinished(BATCH); some.length > 0; some = await erasures.unfinished(BATCH)) {
+    await erasures.purgeFeed(some);
+    await finishErasures(backends, some, signal);
+  }
+}
+
+/** Begins to erase the instances that ended before a time. Returns how many. */
+export async function eraseEndedBefore(backends: Backends, time: number, signal: AbortSignal): Promise<number> {
+  const { indexes, views } = backends.store;
+  let count = 0;
+  const candidates = indexes.scan(({ status }) => status !== 'RUNNING', time);
+  await forEachConcurrently(candidates, CONCURRENCY, async (id) => {
+    signal.throwIfAborted();
+    const view = await storedView(backends, id);
+    if (!view || view.status === 'RUNNING' || view.updatedAt >= time) return;
+    // A view that is only marked as terminated still has the time of an earlier transition.
+    const [trail = []] = await views.trails([{ view, last: 1, before: view.revision + 1 }]);
+    if (view.status === 'TERMINATED' && trail[0]?.kind !== 'TERMINATED') return;
+    if (await beginErasure(backends, view)) count++;
+  });
+  return count;
+}

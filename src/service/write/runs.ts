@@ -1,0 +1,64 @@
+import { createHash, randomUUID } from 'node:crypto';
+import type { Client } from '@temporalio/client';
+import { FseError } from '../../protocol/errors.js';
+import { senderOf } from '../../protocol/ledger.js';
+import { EVENT_SIGNAL, REPAIR_SIGNAL } from '../../protocol/names.js';
+import type { Command, Run } from '../../protocol/payloads.js';
+import { pause } from '../../support/time.js';
+import { describeInstance, unlessNotFound, usedUpIn } from '../../temporal/calls.js';
+import { encode } from '../../temporal/history.js';
+
+/** An instance, with the run that it was last seen in. */
+export interface Target {
+  id: string;
+  runId?: string | undefined;
+}
+
+/**
+ * Calls `send` on the instance's open run, and gives undefined where it has none. `send` gives that where its run has
+ * closed. A message always names its run, so none reaches another application's workflow of the same id.
+ */
+export async function toOpenRun<T>(
+  client: Client,
+  { id, runId: seen }: Target,
+  send: (run: Run) => Promise<T | undefined>,
+): Promise<T | undefined> {
+  for (let runId = seen; ; ) {
+    const answer = runId === undefined ? undefined : await send({ id, runId });
+    if (answer !== undefined) return answer;
+    const latest = await describeInstance(client, id);
+    if (latest?.status.name !== 'RUNNING') return undefined;
+    if (latest.runId === runId) await pause(10);
+    runId = latest.runId;
+  }
+}
+
+/** Temporal drops a Signal whose id it has had in this run, so repeats do not count towards its limit. */
+function signalIdOf(command: Command): string {
+  if (command.type !== 'event' || command.request.requestId === undefined) return randomUUID();
+  const { request } = command;
+  return createHash('sha256')
+    .update(JSON.stringify([request.ticket, senderOf(request)]))
+    .digest('hex')
+    .slice(0, 32);
+}
+
+/** Stores a command in a run's history. Undefined where that run has closed. */
+export async function signalRun(client: Client, { id, runId }: Run, command: Command): Promise<true | undefined> {
+  const request = {
+    namespace: client.options.namespace,
+    identity: client.options.identity,
+    workflowExecution: { workflowId: id, runId },
+    requestId: signalIdOf(command),
+    signalName: command.type === 'event' ? EVENT_SIGNAL : REPAIR_SIGNAL,
+    input: await encode(client, command.type === 'event' ? command.request : command),
+  };
+  return client.workflowService.signalWorkflowExecution(request).then(
+    () => true,
+    (error) => {
+      if (usedUpIn(error) !== 'signals') return unlessNotFound(error);
+      const remedy = 'that ends with its running action';
+      throw new FseError('LIMIT_EXCEEDED', `\`${id}\` has reached Temporal's limit on Signals to one run; ${remedy}`);
+    },
+  );
+}

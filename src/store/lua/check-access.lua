@@ -1,0 +1,18 @@
+-- Fails unless this user may run each command on the store's keys.
+-- In:  commands
+local keys = require('lib/keys')
+local request = require('lib/request')
+
+local args = request.args
+
+if not redis.acl_check_cmd then
+  return redis.error_reply('ERR this server is older than Redis 7.0')
+end
+local key = keys.lease('access')
+for _, command in ipairs(args.commands) do
+  if command == 'TIME' then
+    redis.call(command)
+  elseif not redis.acl_check_cmd(command, key, key, key) then
+    return redis.error_reply('NOPERM this user may not run ' .. command .. ' on ' .. request.prefix .. '*')
+  end
+end

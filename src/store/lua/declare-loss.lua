@@ -1,0 +1,7 @@
+-- In:  epoch, which must still be the present one
+local meta = require('lib/meta')
+local args = require('lib/request').args
+
+if meta.get('epoch') == args.epoch then
+  meta.declareLoss()
+end

@@ -1,0 +1,28 @@
+-- Every key of the store.
+local prefix = require('lib/request').prefix
+
+local function family(name)
+  return function(member)
+    return prefix .. name .. ':' .. member
+  end
+end
+
+return {
+  meta = prefix .. 'meta', -- hash: see lib/meta.lua
+  object = family('object'), -- hash, by TYPE.KEY: workflow name to view
+  instance = family('instance'), -- hash, by id: see lib/instance.lua
+  trail = family('trail'), -- list, by id: entries, oldest first
+  bucket = family('bucket'), -- sorted set, by name: start time and id
+  buckets = prefix .. 'buckets', -- set of those names
+  feed = family('feed'), -- stream, by epoch: its ids are positions
+  holes = family('holes'), -- sorted set, by epoch: the positions of erased entries
+  terms = family('terms'), -- list, by epoch: see lib/feed.lua
+  definition = family('definition'), -- string, by hash
+  catalog = prefix .. 'catalog', -- string: the registry's table
+  lease = family('lease'), -- string that expires, by name
+  doubts = prefix .. 'doubts', -- set of the ids that a repair could not read
+  erasing = prefix .. 'erasing', -- hash: id to the erasure that is still to be finished
+  erased = function(id) -- string that expires: the last generation that was erased
+    return prefix .. 'erased:' .. redis.sha1hex(id)
+  end,
+}

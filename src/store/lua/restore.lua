@@ -1,0 +1,44 @@
+-- Puts back a view and its trail, without announcing them.
+-- In:  view; entries; published, the last sequence known to be announced; trailLength
+local instance = require('lib/instance')
+local keys = require('lib/keys')
+local meta = require('lib/meta')
+local request = require('lib/request')
+local trail = require('lib/trail')
+
+local args = request.args
+
+meta.ensure()
+local id = args.view.id
+local published = instance.write(args.view)
+if not published then
+  return
+end
+if args.published > published then
+  instance.setPublished(id, args.published)
+end
+
+local entries, last = {}, 0
+local function keep(entry)
+  local sequence = trail.sequenceOf(entry)
+  entries[sequence] = entry
+  last = math.max(last, sequence)
+end
+
+local key = keys.trail(id)
+-- A mark holds the revision back; anything else beyond it is from before a reset.
+local reached = math.max(instance.load(id).revision, published)
+for _, entry in ipairs(redis.call('LRANGE', key, 0, -1)) do
+  if trail.sequenceOf(entry) <= reached then
+    keep(entry)
+  end
+end
+for _, entry in ipairs(args.entries) do
+  keep(request.text(entry))
+end
+redis.call('UNLINK', key)
+for sequence = math.max(1, last - args.trailLength + 1), last do
+  if entries[sequence] then
+    redis.call('RPUSH', key, entries[sequence])
+  end
+end
