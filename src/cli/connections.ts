@@ -99,7 +99,7 @@ export async function connectTemporal(life: Life, flags: TemporalFlags, local = 
   return { client: new Client({ connection, namespace, dataConverter: { payloadCodecs } }), target };
 }
 
-const REDIS_REFUSALS = /NOAUTH|WRONGPASS|NOPERM|certificate/i;
+const REDIS_REFUSALS = /NOAUTH|WRONGPASS|NOPERM|ERR ACL|The user executing|certificate/i;
 const QUIET = { debug() {}, info() {}, warn() {}, error() {} };
 
 export async function connectServers(life: Life, flags: ServerFlags, local = false): Promise<Servers> {

@@ -136,7 +136,8 @@ it('a workflow is deleted from Temporal: each mutation, a rebuild and the audit 
     await deleteRun(site, id);
     await untilGone(site, id);
     await notice(id);
-    await eventually(() => api.instance(id), key === 'audit' ? 20_000 : 1).toMatchObject({ status: 'TERMINATED' });
+    if (key === 'audit') await eventually(() => api.instance(id)).toMatchObject({ status: 'TERMINATED' });
+    expect((await api.instance(id)).status).toBe('TERMINATED');
     expect((await api.trail(id)).at(-1).message).toBe('its workflow was deleted from Temporal');
   }
   await eventually(() => feed.values).toHaveLength(9);

@@ -47,7 +47,9 @@ it("works with the manual's least ACL, and says at once what a lesser one lacks"
   await eventually(() => feed.values).toHaveLength(2);
   await site.redis.flushall();
   await eventually(async () => (await insist(() => api.instances({}))).totalCount).toBe(1);
-  expect([await api.erase('w.T.1'), await site.redis.acl('LOG')]).toEqual([true, []]);
+  expect(await api.erase('w.T.1')).toBe(true);
+  // ioredis offers its name, and goes on where that is refused.
+  expect((await site.redis.acl('LOG')).map(String).filter((entry) => !entry.includes('client|setinfo'))).toEqual([]);
 });
 
 it.each([

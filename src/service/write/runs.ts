@@ -1,5 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import type { Client } from '@temporalio/client';
+import { LRUCache } from 'lru-cache';
 import { FseError } from '../../protocol/errors.js';
 import { senderOf } from '../../protocol/ledger.js';
 import { EVENT_SIGNAL, REPAIR_SIGNAL } from '../../protocol/names.js';
@@ -14,21 +15,31 @@ export interface Target {
   runId?: string | undefined;
 }
 
+/** `firstRunId` names the chain of runs that continue each other. */
+export interface OpenRun extends Run {
+  firstRunId: string;
+}
+
+/** By run. Most instances never continue as new, and their run is its own first. */
+const firstRuns = new LRUCache<string, string>({ max: 10_000 });
+
 /**
  * Calls `send` on the instance's open run, and gives undefined where it has none. `send` gives that where its run has
- * closed. A message always names its run, so none reaches another application's workflow of the same id.
+ * closed. A message always names its run or its chain, so none reaches another application's workflow of the same id.
  */
 export async function toOpenRun<T>(
   client: Client,
   { id, runId: seen }: Target,
-  send: (run: Run) => Promise<T | undefined>,
+  send: (run: OpenRun) => Promise<T | undefined>,
 ): Promise<T | undefined> {
   for (let runId = seen; ; ) {
-    const answer = runId === undefined ? undefined : await send({ id, runId });
+    const answer =
+      runId === undefined ? undefined : await send({ id, runId, firstRunId: firstRuns.get(runId) ?? runId });
     if (answer !== undefined) return answer;
     const latest = await describeInstance(client, id);
     if (latest?.status.name !== 'RUNNING') return undefined;
-    if (latest.runId === runId) await pause(10);
+    if (latest.runId === runId && firstRuns.has(runId)) await pause(10);
+    firstRuns.set(latest.runId, latest.raw.workflowExecutionInfo?.firstRunId || latest.runId);
     runId = latest.runId;
   }
 }

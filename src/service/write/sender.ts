@@ -10,7 +10,7 @@ import { callTemporal, unlessNotFound, usedUpIn } from '../../temporal/calls.js'
 import type { Backends } from '../backends.js';
 import { type Delivery, type FeedReader, topic } from '../live/feed-reader.js';
 import { queryState } from '../read/fallback.js';
-import { signalRun, type Target, toOpenRun } from './runs.js';
+import { type OpenRun, signalRun, type Target, toOpenRun } from './runs.js';
 
 /** How long a mutation waits for its trigger's actions. */
 export const PATIENCE_MS = 5000;
@@ -59,9 +59,10 @@ export class Sender {
   update(target: Target, command: Command, advice?: string): Promise<Reply | undefined> {
     const { client } = this.backends;
     const deadline = Date.now() + UPDATE_MS;
-    const send = (run: Run): Promise<Reply | undefined> =>
+    const send = (run: OpenRun): Promise<Reply | undefined> =>
       client.workflow
-        .getHandle(run.id, run.runId)
+        // To an Update that names a continued run, Temporal says for ever that it is closing.
+        .getHandle(run.id, undefined, { firstExecutionRunId: run.firstRunId })
         .executeUpdate<Reply, [Command]>(COMMAND_UPDATE, { args: [command] })
         .catch(unlessNotFound)
         .catch((error) =>
