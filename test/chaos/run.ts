@@ -3,6 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { Api, range } from '../support/api.js';
 import { insist } from '../support/insist.js';
+import { seeded } from '../support/seeded.js';
 import { startBystanders } from './bystanders.js';
 import { startCluster } from './cluster.js';
 import { keepEvidence } from './evidence.js';
@@ -22,14 +23,6 @@ const { values } = parseArgs({
 const [events, faults, losses, seed] = ['events', 'faults', 'losses', 'seed'].map((name) => Number(values[name]));
 const CALLERS = 12;
 const TIME_LIMIT = 60 * 60_000;
-
-/** Lehmer's generator: numbers below `bound`, the same for the same seed. */
-function seeded(state) {
-  return (bound) => {
-    state = (state * 48_271) % 2_147_483_647;
-    return Math.floor((state / 2_147_483_647) * bound);
-  };
-}
 
 function schedule(names) {
   const random = seeded(seed * 7919 + 1);
@@ -62,7 +55,7 @@ for (const id of ids) await anyGateway((api) => api.start(id));
 const bystanders = await startBystanders(cluster.site, anyGateway);
 const kinds = { ...cluster.faults, ...bystanders.faults };
 const plan = schedule(Object.keys(kinds));
-const expiries = plan.filter(({ name }) => name === 'empty Redis' || name === 'roll Redis back').length;
+let expiries = 0;
 
 const told = new Map();
 const random = seeded(seed * 104_729 + 2);
@@ -100,6 +93,10 @@ async function saboteur() {
     console.log(
       `${String(Math.round((Date.now() - begun) / 1000)).padStart(5)} s  ${String(told.size).padStart(6)} events  ${name}`,
     );
+    const rebuilding = async () =>
+      (await cluster.site.redis.hget(`${cluster.site.prefix}meta`, 'state')) === 'rebuilding';
+    if (name === 'empty Redis' || name === 'roll Redis back' || (name === 'kill Redis' && (await rebuilding())))
+      expiries++;
     await (kinds[name] ?? cluster.emptyRedis)(target, downtime);
   }
   allowed = Infinity;

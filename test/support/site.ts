@@ -10,7 +10,7 @@ import type { Addresses } from './servers.js';
 
 export const ACTIONS = `${ROOT}test/support/actions.mjs`;
 export const FRAIL_CODEC = `${ROOT}test/support/codec.mjs`;
-export const INVOICE = readFileSync(`${ROOT}wf/invoice-approval.v2.fse`, 'utf8');
+export const INVOICE = readFileSync(`${ROOT}test/fixtures/invoice-approval.v2.fse`, 'utf8');
 
 export type Running = Process & { url: string };
 
