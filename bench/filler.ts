@@ -38,7 +38,7 @@ export class Puppet {
     const snapshot = createSnapshot(definition, { id, generation: origin, context: {}, now });
     const placement = { taskQueue: 'fse', defaults: { queue: 'fse-actions', timeout: 1, attempts: 1, wait: 1 } };
     this.#ledger = new Ledger(
-      { format: 1, definition, placement, origin, snapshot, outbox: [], requests: [] },
+      { definition, placement, origin, snapshot, outbox: [], requests: [] },
       crypto.randomUUID(),
     );
     this.#ledger.apply({ type: 'start' }, now);

@@ -1,5 +1,6 @@
 import { contextKeysOf, targetsOf } from '../src/language/graph.js';
 import { eventId } from './ids.js';
+import { InputRef } from './input.js';
 import { namedFields } from './named-fields.js';
 import { EventRef } from './refs.js';
 
@@ -11,6 +12,11 @@ EventRef.implement({
       resolve: eventId,
     }),
     ...namedFields(t, ({ handler }) => handler, 'the roles that may send it'),
+    inputs: t.field({
+      type: [InputRef],
+      description: 'What its context must hold, in source order.',
+      resolve: ({ handler }) => handler.inputs ?? [],
+    }),
     targets: t.stringList({
       description: 'The states that its `goto`s name, in source order.',
       resolve: ({ handler }) => targetsOf(handler),

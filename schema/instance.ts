@@ -4,6 +4,7 @@ import type { Incident } from '../src/machine/snapshot.js';
 import { readCount } from '../src/service/input.js';
 import { builder } from './builder.js';
 import { BusinessObjectRef, EventRef, InstanceRef, StateRef, TrailEntryRef, WorkflowTypeRef } from './refs.js';
+import { TimerRef, withTimers } from './timer.js';
 
 export const InstanceStatus = builder.enumType('InstanceStatus', {
   description: 'Where an instance is in its life.',
@@ -66,8 +67,20 @@ InstanceRef.implement({
     deadline: t.field({
       type: 'DateTime',
       nullable: true,
-      description: 'When its next timer, an `after` or a `deadline`, is due.',
+      description: 'When its next timer, of whatever kind, is due.',
       resolve: ({ view }) => view?.deadline,
+    }),
+    timers: t.field({
+      type: [TimerRef],
+      description: 'The armed timers, the next first.',
+      resolve: (instance, _, context) => withTimers(instance, context, (timers) => timers),
+    }),
+    dueAt: t.field({
+      type: 'DateTime',
+      nullable: true,
+      description: 'When its earliest `deadline` is due. Unlike `deadline`, it ignores `after` and `every`.',
+      resolve: (instance, _, context) =>
+        withTimers(instance, context, (timers) => timers.find(({ kind }) => kind === 'deadline')?.due),
     }),
     variables: t.field({
       type: 'StringMap',

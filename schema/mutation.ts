@@ -59,12 +59,24 @@ builder.mutationType({
       args: { id },
       resolve: (_, args, { service, viewer }) => service.erase(viewer, args.id),
     }),
+    setVariables: t.field({
+      type: InstanceRef,
+      description:
+        'Sets variables of a running instance, also under an incident. The trail has STAYED with the event `*set*`. For operators.',
+      args: {
+        id,
+        variables: t.arg({ type: 'StringMap', required: true, description: 'Named without the `$`. The others stay.' }),
+        reason,
+      },
+      resolve: (_, args, { service, viewer }) =>
+        service.operations.setVariables(viewer, args.id, args.variables, args.reason),
+    }),
     migrate: t.field({
       type: InstanceRef,
       description: 'Puts a running instance on another definition, keeping its variables and trail. For operators.',
       args: {
         id,
-        version: t.arg.string({ description: 'The highest, unless given.' }),
+        version: t.arg.string({ description: 'The highest, unless given. `""` names the definition that has none.' }),
         stateMap: t.arg({ type: 'StringMap', description: 'Maps the old names of states to the new ones.' }),
         dryRun: t.arg.boolean({ defaultValue: false, description: 'Only checks, and returns the instance unchanged.' }),
       },

@@ -1,6 +1,7 @@
 import { GraphQLError, valueFromASTUntyped } from 'graphql';
 import type { StringMap } from '../src/machine/snapshot.js';
-import { clip } from '../src/machine/text.js';
+import { readStringMap } from '../src/protocol/context.js';
+import { messageOf } from '../src/protocol/errors.js';
 import { builder } from './builder.js';
 
 builder.scalarType('DateTime', {
@@ -9,25 +10,19 @@ builder.scalarType('DateTime', {
 });
 
 function parseStringMap(value: unknown): StringMap {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-    throw new GraphQLError('a StringMap is an object whose values are strings');
+  try {
+    return readStringMap(value);
+  } catch (error) {
+    // Only GraphQL's own errors are told together with the variable that they concern.
+    throw new GraphQLError(messageOf(error));
   }
-  return Object.fromEntries(
-    Object.entries(value).map(([key, text]): [string, string] => {
-      if (typeof text === 'string') return [key, text];
-      throw new GraphQLError(`the value of \`${clip(key, 60)}\` must be a string; write a number in quotes`);
-    }),
-  );
 }
 
 builder.scalarType('StringMap', {
-  description: 'A JSON object in which every value is a string.',
+  description:
+    'A JSON object in which every value is a string. As an input it may also hold booleans, null, numbers of up to 15 digits and lists of these, which become text.',
   serialize: (map) => map,
   parseValue: parseStringMap,
   // Validation reads a literal before its variables are known, and they then stand as undefined.
-  parseLiteral(node, variables) {
-    const value = valueFromASTUntyped(node, variables);
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) return parseStringMap(value);
-    return parseStringMap(Object.fromEntries(Object.entries(value).filter(([, text]) => text !== undefined)));
-  },
+  parseLiteral: (node, variables) => parseStringMap(valueFromASTUntyped(node, variables)),
 });

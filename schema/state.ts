@@ -1,3 +1,4 @@
+import { type Arrow, arrowsOf } from '../src/language/arrows.js';
 import { canEnd, predecessorsOf } from '../src/language/graph.js';
 import { stateNode } from '../src/language/outline.js';
 import { builder } from './builder.js';
@@ -10,7 +11,23 @@ const PredecessorRef = builder.objectRef<{ source: StateSource; events: string[]
   fields: (t) => ({
     source: t.expose('source', { type: StateRef, description: 'The state that declares the `goto`.' }),
     events: t.exposeStringList('events', {
-      description: 'The events that hold one, with `*timer*` for a timer and `*initialize*` for `initialize`.',
+      description:
+        'The events that hold one, with `*timer*` for a timer, `*initialize*` for `initialize` and `*when*` for a join.',
+    }),
+  }),
+});
+
+const ArrowRef = builder.objectRef<Arrow>('Arrow').implement({
+  description: 'A line of a diagram.',
+  fields: (t) => ({
+    target: t.exposeString('target', {
+      nullable: true,
+      description: "The name of the state that it leads to. Null for the instance's end.",
+    }),
+    label: t.exposeString('label', { description: 'Its event or timer, and in brackets what must hold.' }),
+    timed: t.exposeBoolean('timed', { description: 'Whether a timer takes it.' }),
+    stays: t.exposeBoolean('stays', {
+      description: 'Whether its list has no `goto`, so that the instance stays where it is.',
     }),
   }),
 });
@@ -36,6 +53,11 @@ StateRef.implement({
         'Every event that is available here, its own first and then the inherited ones, whatever your roles.',
       resolve: ({ definition, node }) =>
         Array.from(node.events.values(), ({ owner, handler }) => ({ definition, owner, handler })),
+    }),
+    arrows: t.field({
+      type: [ArrowRef],
+      description: 'Where its own handlers lead, in source order.',
+      resolve: ({ node }) => arrowsOf(node.state),
     }),
     predecessors: t.field({
       type: [PredecessorRef],

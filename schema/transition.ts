@@ -34,11 +34,11 @@ function entryFields<Source extends { entry: TrailEntry }>(t: FieldBuilder<Sourc
     kind: t.field({ type: TransitionKindEnum, description: 'What happened.', resolve: ({ entry }) => entry.kind }),
     from: optional('from', 'The state before it. Null for STARTED.'),
     to: t.string({ description: 'The state after it.', resolve: ({ entry }) => entry.to }),
-    event: optional('event', 'The event that led to it, or `*timer*`.'),
+    event: optional('event', 'The event that led to it, or `*timer*`, or `*set*` for `setVariables`.'),
     actor: optional('actor', 'Who sent that event, or the operator who acted.'),
     message: optional(
       'message',
-      "The text of a halt, an incident or a refusal; an action's name; or an operator's reason.",
+      "The text of a halt, an incident, a refusal or a failure that took its `else`; an action's name; or an operator's reason.",
     ),
     requestId: optional('requestId', 'The `requestId` that came with the event.'),
     at: t.field({ type: 'DateTime', description: 'When it was made.', resolve: ({ entry }) => entry.at }),

@@ -26,7 +26,7 @@ export const ViewerRef = builder.objectRef<Context>('Viewer').implement({
       },
     }),
     mayOperate: t.boolean({
-      description: 'Whether you may terminate, retry, move, migrate and erase.',
+      description: 'Whether you may terminate, retry, move, migrate, set variables and erase.',
       resolve: ({ viewer }) => viewer.mayOperate,
     }),
     accessMode: t.expose('mode', { type: AccessModeEnum, description: 'How you were identified.' }),

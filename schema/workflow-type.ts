@@ -5,6 +5,7 @@ import { maySee } from '../src/machine/admission.js';
 import { optionsOf } from '../src/service/read/catalog.js';
 import { builder } from './builder.js';
 import { workflowTypeId } from './ids.js';
+import { InputRef } from './input.js';
 import { namedFields } from './named-fields.js';
 import { StateRef, WorkflowTypeRef } from './refs.js';
 
@@ -39,13 +40,20 @@ WorkflowTypeRef.implement({
       description: 'The values of `bo` in its option. With none, it fits every type.',
       resolve: ({ definition }) => [...(optionsOf(definition).get('bo') ?? [])],
     }),
+    inputs: t.field({
+      type: [InputRef],
+      description: "What a start's context must hold, in source order.",
+      resolve: ({ definition }) => definition.inputs ?? [],
+    }),
     contextKeys: t.stringList({
       description: 'The context keys that a start may read before the instance first rests.',
-      resolve: ({ definition }) =>
-        contextKeysOf(
+      resolve({ definition }) {
+        const read = contextKeysOf(
           definition,
           definition.states[0]?.handlers.find(({ kind }) => kind === 'initialize'),
-        ),
+        );
+        return [...new Set([...(definition.inputs ?? []).map(({ name }) => name), ...read])];
+      },
     }),
     taskQueue: t.exposeString('taskQueue', { description: 'The Temporal task queue of the workers that run it.' }),
     states: t.field({

@@ -4,7 +4,13 @@ import type { Gateway, GatewayOptions } from './server/create-gateway.js';
 export type { FseWorker, WorkerOptions } from '../worker/create-worker.js';
 export { type CheckResult, check } from './language/check.js';
 export type { Diagnostic } from './language/diagnostic.js';
-export type { ParsedConsequence, ParsedEvent, ParsedState, ParsedWorkflow } from './language/parsed-form.js';
+export type {
+  ParsedConsequence,
+  ParsedEvent,
+  ParsedInput,
+  ParsedState,
+  ParsedWorkflow,
+} from './language/parsed-form.js';
 export {
   type Action,
   type ActionCall,

@@ -5,6 +5,8 @@ export class ApiError extends Error {
   constructor(
     readonly code: string,
     message: string,
+    /** Why each input was refused, by its name. */
+    readonly inputs: ReadonlyMap<string, string> = new Map(),
   ) {
     super(message);
   }
@@ -16,7 +18,8 @@ export class ApiError extends Error {
 }
 
 export function errorOfResult({ message, extensions }: GraphQLFormattedError): ApiError {
-  return new ApiError(String(extensions?.code ?? 'INTERNAL_SERVER_ERROR'), message);
+  const inputs = new Map(Object.entries(extensions?.inputs ?? {}).map(([name, why]) => [name, String(why)]));
+  return new ApiError(String(extensions?.code ?? 'INTERNAL_SERVER_ERROR'), message, inputs);
 }
 
 /** graphql-ws fails with the result's errors or with the socket's event, and `fetch` with a TypeError. */

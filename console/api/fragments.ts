@@ -10,6 +10,9 @@ graphql(`
     roles
     businessObjectTypes
     contextKeys
+    inputs {
+      ...Input
+    }
     states {
       name
       display
@@ -22,11 +25,10 @@ graphql(`
       events {
         ...Event
       }
-      predecessors {
-        events
-        source {
-          name
-        }
+      arrows {
+        target
+        label
+        timed
       }
     }
   }
@@ -34,12 +36,30 @@ graphql(`
 
 graphql(`
   fragment Event on Event {
+    id
     name
     display
     description
     roles
     targets
     contextKeys
+    inputs {
+      ...Input
+    }
+  }
+`);
+
+graphql(`
+  fragment Input on Input {
+    name
+    display
+    description
+    type
+    required
+    choices
+    min
+    max
+    option
   }
 `);
 
@@ -73,6 +93,11 @@ graphql(`
   fragment Instance on WorkflowInstance {
     ...Standing
     variables
+    timers {
+      kind
+      state
+      due
+    }
     events {
       name
     }

@@ -1,6 +1,6 @@
 import type { ElkPoint } from 'elkjs/lib/elk-api.js';
 import { memo, type ReactNode, useId } from 'react';
-import { LINE_HEIGHT, TIMER_LABEL } from './graph.js';
+import { LINE_HEIGHT, TIMED } from './graph.js';
 import type { PlacedEdge } from './layout.js';
 
 const CORNER = 8;
@@ -42,10 +42,10 @@ export const Edges = memo(function Edges({ edges }: { edges: PlacedEdge[] }): Re
       <marker id={arrow} viewBox="0 0 8 8" refX={8} refY={4} markerWidth={6} markerHeight={6} orient="auto">
         <path className="arrow" d="M0 0L8 4L0 8z" />
       </marker>
-      {edges.map(({ id, points, label }) => (
+      {edges.map(({ id, points }) => (
         <path
           key={id}
-          className={label?.lines.join() === TIMER_LABEL ? 'edge timed' : 'edge'}
+          className={id.startsWith(TIMED) ? 'edge timed' : 'edge'}
           d={pathOf(points)}
           markerEnd={`url(#${arrow})`}
         />

@@ -8,10 +8,11 @@ export type Measure = (text: string) => number;
 
 /** No state can have this name. */
 export const START = '*start*';
-export const TIMER_LABEL = 'timer';
+/** Begins the id of an edge that timers take. */
+export const TIMED = '*timed* ';
 export const LINE_HEIGHT = 16;
 export const STATE_HEIGHT = 40;
-const LONGEST_LABEL = 32;
+const LONGEST_LABEL = 44;
 /** The strategies that give the straightest drawing are far too slow on a large, densely joined workflow. */
 const MOST_EDGES_FOR_CARE = 60;
 const CAREFUL = {
@@ -27,30 +28,30 @@ export function shortened(text: string): string {
     : characters.join('');
 }
 
+/** One edge for all the arrows of a state that have the same target, and are timed or not. */
 function edgesOf({ states }: DefinitionFragment, measure: Measure): ElkExtendedEdge[] {
-  const byName = new Map(states.map((state) => [state.name, state]));
-  return states.flatMap((target) =>
-    target.predecessors.map(({ source, events }) => {
-      const declared = byName.get(source.name)?.events;
-      const lines = events
-        .filter((event) => event !== '*initialize*')
-        .map((event) =>
-          event === '*timer*' ? TIMER_LABEL : (declared?.find(({ name }) => name === event)?.display ?? event),
-        )
-        .map(shortened);
+  return states.flatMap(({ name, arrows }) => {
+    const edges = new Map<string, { target: string; lines: Set<string> }>();
+    for (const { target, label, timed } of arrows) {
+      if (!target) continue;
+      const id = `${timed ? TIMED : ''}${name} ${target}`;
+      const edge = edges.get(id) ?? { target, lines: new Set() };
+      edges.set(id, edge);
+      if (label) edge.lines.add(shortened(label));
+    }
+    return Array.from(edges, ([id, { target, lines }]) => {
       const label = {
-        text: lines.join('\n'),
-        width: Math.max(...lines.map(measure)) * 0.92 + 4,
-        height: lines.length * LINE_HEIGHT,
+        text: [...lines].join('\n'),
+        width: Math.max(...[...lines].map(measure)) * 0.92 + 4,
+        height: lines.size * LINE_HEIGHT,
         layoutOptions: { 'elk.edgeLabels.inline': 'true' },
       };
-      const id = `${source.name} ${target.name}`;
-      return { id, sources: [source.name], targets: [target.name], labels: lines.length > 0 ? [label] : [] };
-    }),
-  );
+      return { id, sources: [name], targets: [target], labels: lines.size > 0 ? [label] : [] };
+    });
+  });
 }
 
-/** A definition as ELK's input: states within states, and an edge for each pair that a `goto` joins. */
+/** A definition as ELK's input: states within states, and their arrows. */
 export function graphOf(definition: DefinitionFragment, direction: Direction, measure: Measure): ElkNode {
   const spacing = {
     'elk.spacing.nodeNode': '26',

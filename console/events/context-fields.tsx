@@ -1,39 +1,53 @@
 import type { ReactNode } from 'react';
+import type { ApiError } from '../api/errors.js';
 import { TextField } from '../ui/fields.js';
-
-export interface ContextDraft {
-  /** For the keys that the trigger reads. */
-  suggested: ReadonlyMap<string, string>;
-  /** Keys of the user's own, which an action may read. */
-  extra: { row: number; key: string; value: string }[];
-}
-
-export const EMPTY_DRAFT: ContextDraft = { suggested: new Map(), extra: [] };
-
-/** A field that is left empty is not sent. The workflow reads it as `""` either way. */
-export function contextOf({ suggested, extra }: ContextDraft): Record<string, string> {
-  const pairs = [...suggested, ...extra.map(({ key, value }) => [key.trim(), value] as const)];
-  return Object.fromEntries(pairs.filter(([key, value]) => key !== '' && value !== ''));
-}
+import { type Asked, type ContextDraft, untouched } from './context-draft.js';
+import { InputField } from './input-field.js';
 
 interface Props {
   draft: ContextDraft;
   onChange(draft: ContextDraft): void;
 }
 
-export function ContextFields({ keys, draft, onChange }: Props & { keys: string[] }): ReactNode {
-  const { suggested, extra } = draft;
+interface FieldsProps extends Props {
+  asked: Asked;
+  variables?: Record<string, string> | undefined;
+  error: ApiError | undefined;
+}
+
+export function ContextFields({
+  asked: { inputs, contextKeys },
+  variables,
+  error,
+  draft,
+  onChange,
+}: FieldsProps): ReactNode {
+  const { entered, extra } = draft;
+  const enter =
+    (key: string) =>
+    (value: string): void =>
+      onChange({ entered: new Map(entered).set(key, value), extra });
   const edit = (row: number, change: { key: string } | { value: string }): void =>
-    onChange({ suggested, extra: extra.map((each) => (each.row === row ? { ...each, ...change } : each)) });
+    onChange({ entered, extra: extra.map((each) => (each.row === row ? { ...each, ...change } : each)) });
+  const undeclared = contextKeys.filter((key) => !inputs.some(({ name }) => name === key));
   return (
     <>
-      {keys.map((key) => (
+      {inputs.map((input) => (
+        <InputField
+          key={input.name}
+          input={input}
+          value={entered.get(input.name) ?? untouched(input, variables)}
+          refusal={error?.inputs.get(input.name)}
+          onChange={enter(input.name)}
+        />
+      ))}
+      {undeclared.map((key) => (
         <TextField
           key={key}
           label={key}
           placeholder={`$X-${key}`}
-          value={suggested.get(key) ?? ''}
-          onChange={(value) => onChange({ suggested: new Map(suggested).set(key, value), extra })}
+          value={entered.get(key) ?? ''}
+          onChange={enter(key)}
         />
       ))}
       {extra.map(({ row, key, value }) => (

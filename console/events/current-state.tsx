@@ -1,11 +1,13 @@
 import type { ReactNode } from 'react';
-import type { InstanceFragment } from '../generated/graphql.js';
+import type { InstanceFragment, TimerKind } from '../generated/graphql.js';
 import { Markdown } from '../ui/markdown.js';
 import { Ago, Countdown } from '../ui/time.js';
 
+const TIMER_TITLES: Record<TimerKind, string> = { DEADLINE: 'Deadline', AFTER: 'Timer', EVERY: 'Repeats' };
+
 /** Where an instance is, and what it waits for apart from events. */
 export function CurrentState({ instance }: { instance: InstanceFragment }): ReactNode {
-  const { state, status, deadline, pendingAction, type } = instance;
+  const { state, status, timers, pendingAction, type } = instance;
   if (!state)
     return (
       <p className="muted">
@@ -19,11 +21,11 @@ export function CurrentState({ instance }: { instance: InstanceFragment }): Reac
         <h3>{state.display}</h3>
       </div>
       <Markdown text={type.states.find(({ name }) => name === state.name)?.description} />
-      {deadline && (
-        <p className="fact">
-          <span className="muted">Deadline</span> <Countdown to={deadline} />
+      {timers.map(({ kind, state: owner, due }) => (
+        <p key={`${kind} ${owner} ${due}`} className="fact">
+          <span className="muted">{TIMER_TITLES[kind]}</span> <Countdown to={due} />
         </p>
-      )}
+      ))}
       {pendingAction && (
         <p className="fact">
           <span className="muted">Pending action</span>{' '}

@@ -1,6 +1,7 @@
 import { type ReactNode, useRef } from 'react';
 import type { EventFragment, InstanceFragment } from '../generated/graphql.js';
 import { ActAs } from '../session/act-as.js';
+import { useSession } from '../session/session.js';
 import { ApiText, Notice, Refusal } from '../ui/notice.js';
 import { CurrentState } from './current-state.js';
 import { Outcome } from './outcome.js';
@@ -12,10 +13,11 @@ import { useSender } from './use-sender.js';
 /** An instance's state with all that can be done from it, and the answer to what was last done. */
 export function NextSteps({ instance, onChange }: { instance: InstanceFragment; onChange(): void }): ReactNode {
   const { status, type, incident } = instance;
+  const { viewer } = useSession();
   const panel = useRef<HTMLDivElement>(null);
   // The button that was pressed is about to go, and would take the keyboard's place in the page with it.
   const keepFocus = (): void => panel.current?.focus({ preventScroll: true });
-  const { busy, answer, error, start, send } = useSender(instance, onChange, keepFocus);
+  const { busy, answer, error, sent, start, send } = useSender(instance, onChange, keepFocus);
 
   const state = type.states.find(({ name }) => name === instance.state?.name);
   const events = status === 'RUNNING' && !incident ? (state?.events ?? []) : [];
@@ -28,11 +30,19 @@ export function NextSteps({ instance, onChange }: { instance: InstanceFragment; 
         key={`${state?.name} ${event.name}`}
         verb={event.display}
         description={event.description}
-        contextKeys={event.contextKeys}
+        asked={event}
+        variables={instance.variables}
+        error={sent?.id === event.id ? error : undefined}
         primary={index === 0}
         busy={busy}
         onSend={(context) => send(event, context)}
       />
+    ) : guards(event).every((roles) => roles.some((role) => viewer.roles.includes(role))) ? (
+      <p key={event.name} className="trigger muted">
+        <span>
+          <strong>{event.display}</strong> is not open to you now
+        </span>
+      </p>
     ) : (
       <div key={event.name} className="trigger">
         <p className="muted">
@@ -51,14 +61,17 @@ export function NextSteps({ instance, onChange }: { instance: InstanceFragment; 
       {answer && !incident && (
         <Outcome answer={answer} instance={instance} senders={senders(answer.event)} onSwitch={keepFocus} />
       )}
-      <Refusal error={error} />
+      <Refusal
+        error={error}
+        fields={status === 'NOT_STARTED' || instance.events.some(({ name }) => name === sent?.name)}
+      />
       {incident && (
         <Notice tone="bad" title="No events until an operator acts">
           <ApiText text={incident.message} />
         </Notice>
       )}
       {status === 'NOT_STARTED' && (
-        <TriggerForm verb="Start" contextKeys={type.contextKeys} primary={false} busy={busy} onSend={start} />
+        <TriggerForm verb="Start" asked={type} error={error} primary={false} busy={busy} onSend={start} />
       )}
       {events.map(offer)}
       {status === 'RUNNING' && !incident && events.length === 0 && <p className="muted">This state takes no events.</p>}

@@ -2,7 +2,8 @@ import { type ReactNode, useState } from 'react';
 import type { InstanceFragment } from '../generated/graphql.js';
 import { useSession } from '../session/session.js';
 import { ConfirmDialog } from '../ui/confirm-dialog.js';
-import { ContextFields, contextOf, EMPTY_DRAFT } from './context-fields.js';
+import { contextOf, EMPTY_DRAFT } from './context-draft.js';
+import { ContextFields } from './context-fields.js';
 import { Start } from './mutations.js';
 
 export function Restart({ instance, onChange }: { instance: InstanceFragment; onChange(): void }): ReactNode {
@@ -12,7 +13,7 @@ export function Restart({ instance, onChange }: { instance: InstanceFragment; on
   const latest = workflows.find(({ name }) => name === instance.type.name);
   if (!latest) return null;
   const restart = async (): Promise<void> => {
-    await gateway.request(Start, { id: instance.id, context: contextOf(draft), restart: true });
+    await gateway.request(Start, { id: instance.id, context: contextOf(latest, draft), restart: true });
     onChange();
   };
   return (
@@ -28,8 +29,12 @@ export function Restart({ instance, onChange }: { instance: InstanceFragment; on
           onConfirm={restart}
           onClose={() => setAsking(false)}
         >
-          <p>It begins in its first state with a new trail, and its actions will run again.</p>
-          <ContextFields keys={latest.contextKeys} draft={draft} onChange={setDraft} />
+          {(error) => (
+            <>
+              <p>It begins in its first state with a new trail, and its actions will run again.</p>
+              <ContextFields asked={latest} error={error} draft={draft} onChange={setDraft} />
+            </>
+          )}
         </ConfirmDialog>
       )}
     </div>

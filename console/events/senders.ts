@@ -11,9 +11,7 @@ export function guardsOf({ states }: DefinitionFragment, state: State, event: Ev
     each = states.find(({ name }) => name === parent);
   }
   // The API does not name the declaring state. It is the outermost one that lists the same event.
-  const declaring = chain.findLastIndex(({ events }) =>
-    events.some((each) => JSON.stringify(each) === JSON.stringify(event)),
-  );
+  const declaring = chain.findLastIndex(({ events }) => events.some(({ id }) => id === event.id));
   return [event, ...chain.slice(declaring)].map(({ roles }) => roles).filter((roles) => roles.length > 0);
 }
 

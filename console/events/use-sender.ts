@@ -13,6 +13,8 @@ export interface Sender {
   /** What came of the last event that the present identity sent. */
   answer: Answer | undefined;
   error: ApiError | undefined;
+  /** The event that was last sent. Undefined for the start. */
+  sent: EventFragment | undefined;
   start(context: Record<string, string>): void;
   send(event: EventFragment, context: Record<string, string>): void;
 }
@@ -26,13 +28,13 @@ function newRequestId(): string {
 export function useSender({ id, state }: StandingFragment, onSettled: () => void, onApplied: () => void): Sender {
   const { gateway } = useSession();
   const task = useTask();
-  const [last, setLast] = useState<{ gateway: Gateway; answer?: Answer }>();
+  const [last, setLast] = useState<{ gateway: Gateway; sent?: EventFragment; answer?: Answer }>();
   // An event that got no answer may have been applied. Sending it again under the same id cannot apply it twice.
   const unanswered = useRef<{ gateway: Gateway; request: string; requestId: string }>(undefined);
 
-  const run = (work: () => Promise<Answer | undefined>): void =>
+  const run = (work: () => Promise<Answer | undefined>, sent?: EventFragment): void =>
     task.run(async () => {
-      setLast({ gateway });
+      setLast({ gateway, sent });
       const answer = await work().finally(onSettled);
       setLast({ gateway, answer });
       if (answer?.outcome !== 'HALTED') onApplied();
@@ -53,7 +55,8 @@ export function useSender({ id, state }: StandingFragment, onSettled: () => void
     busy: task.busy,
     answer: own ? last.answer : undefined,
     error: own ? task.error : undefined,
+    sent: last?.sent,
     start: (context) => run(() => gateway.request(Start, { id, context }).then(() => undefined)),
-    send: (event, context) => run(() => signal(event, context)),
+    send: (event, context) => run(() => signal(event, context), event),
   };
 }

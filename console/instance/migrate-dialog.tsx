@@ -18,14 +18,13 @@ export function MigrateDialog({ instance, onChange, onClose }: OperationProps): 
   const { id, type, state, businessObject } = instance;
   const [targetId, setTargetId] = useState<string>();
   const [mapped, setMapped] = useState<string>();
-  // The API reads a missing version as the highest, so a definition without one can be named only while it is that.
-  const versions = type.versions.filter(({ version }, index) => version || index === 0);
+  const { versions } = type;
   const target = versions.find((each) => each.id === targetId) ?? versions[0];
   const counterpart = mapped ?? target?.states.find(({ name }) => name === state?.name)?.name;
 
   const migrate = (): Promise<void> => {
     const stateMap = state && counterpart ? { [state.name]: counterpart } : {};
-    return gateway.request(Migrate, { id, version: target?.version, stateMap }).then(onChange);
+    return gateway.request(Migrate, { id, version: target?.version ?? '', stateMap }).then(onChange);
   };
   return (
     <ConfirmDialog title={`Migrate ${businessObject.key}?`} verb="Migrate" onConfirm={migrate} onClose={onClose}>

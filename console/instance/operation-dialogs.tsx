@@ -41,12 +41,14 @@ export interface OperationProps {
   onClose(): void;
 }
 
-export function RetryDialog({ instance: { id, businessObject }, onChange, onClose }: OperationProps): ReactNode {
+export function RetryDialog({ instance: { id, businessObject, type }, onChange, onClose }: OperationProps): ReactNode {
+  const edited = type.versions.some((each) => each.version === type.version && each.id !== type.id);
   const { gateway } = useSession();
   const retry = (): Promise<void> => gateway.request(Retry, { id }).then(onChange);
   return (
     <ConfirmDialog title={`Retry ${businessObject.key}?`} verb="Retry" onConfirm={retry} onClose={onClose}>
       <p>The failing line runs again, and the instance goes on from there.</p>
+      {edited && <p>Its file has changed since it started. Only Migrate brings it that change.</p>}
     </ConfirmDialog>
   );
 }

@@ -2,9 +2,11 @@ import { type ReactNode, useState } from 'react';
 import { useSession } from '../session/session.js';
 import { MigrateDialog } from './migrate-dialog.js';
 import { EraseDialog, MoveDialog, type OperationProps, RetryDialog, TerminateDialog } from './operation-dialogs.js';
+import { VariablesDialog } from './variables-dialog.js';
 
 const DIALOGS = {
   Retry: RetryDialog,
+  'Edit variables': VariablesDialog,
   Move: MoveDialog,
   Migrate: MigrateDialog,
   Terminate: TerminateDialog,
@@ -27,6 +29,7 @@ export function Operations({ instance, onChange }: Omit<OperationProps, 'onClose
       {viewer.mayOperate && instance.status === 'RUNNING' && (
         <div className="row">
           {instance.incident && button('Retry', 'primary')}
+          {button('Edit variables')}
           {button('Move')}
           {button('Migrate')}
           {button('Terminate', 'risky')}

@@ -1,4 +1,5 @@
 import { type ReactNode, useEffect, useId, useRef } from 'react';
+import type { ApiError } from '../api/errors.js';
 import { useTask } from '../api/use-task.js';
 import { Form } from './form.js';
 import { Refusal } from './notice.js';
@@ -11,7 +12,8 @@ interface Props {
   /** Where it rejects, the dialog stays open and shows why. */
   onConfirm(): Promise<void>;
   onClose(): void;
-  children: ReactNode;
+  /** A function shows refused inputs itself. */
+  children: ReactNode | ((error: ApiError | undefined) => ReactNode);
 }
 
 export function ConfirmDialog({ title, verb, danger, onConfirm, onClose, children }: Props): ReactNode {
@@ -25,8 +27,8 @@ export function ConfirmDialog({ title, verb, danger, onConfirm, onClose, childre
     <dialog ref={dialog} aria-labelledby={titleId} onClose={onClose}>
       <Form className="stack" onSubmit={() => run(() => onConfirm().then(close))}>
         <h2 id={titleId}>{title}</h2>
-        {children}
-        <Refusal error={error} />
+        {typeof children === 'function' ? children(error) : children}
+        <Refusal error={error} fields={typeof children === 'function'} />
         <div className="row end">
           <button type="button" className="button" onClick={close}>
             Cancel

@@ -11,9 +11,9 @@ export function Notice({ tone, title, children }: { tone: Tone; title: string; c
   );
 }
 
-/** Why a mutation failed. */
-export function Refusal({ error }: { error: ApiError | undefined }): ReactNode {
-  if (!error) return null;
+/** Why a mutation failed. With `fields`, a refusal of inputs is left to them. */
+export function Refusal({ error, fields }: { error: ApiError | undefined; fields?: boolean }): ReactNode {
+  if (!error || (fields && error.inputs.size > 0)) return null;
   return (
     <Notice tone="bad" title={error.transient ? 'Not confirmed' : 'Refused'}>
       <ApiText text={error.message} /> <span className="code">{error.code}</span>

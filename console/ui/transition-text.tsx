@@ -2,6 +2,11 @@ import type { ReactNode } from 'react';
 import type { DefinitionFragment, TrailEntry } from '../generated/graphql.js';
 import { ApiText } from './notice.js';
 
+const OWN_TRIGGERS = new Map<unknown, string>([
+  ['*timer*', 'Timer'],
+  ['*set*', 'Variables set'],
+]);
+
 interface Props {
   entry: Pick<TrailEntry, 'kind' | 'from' | 'to' | 'event' | 'actor' | 'message'>;
   /** Gives the display texts. A name that it lacks, as after a migration, is shown as it is. */
@@ -13,7 +18,7 @@ export function TransitionText({ entry, definition }: Props): ReactNode {
   const stateOf = (name: string): DefinitionFragment['states'][number] | undefined =>
     definition?.states.find((state) => state.name === name);
   const events = [...(stateOf(from ?? to)?.events ?? []), ...(definition?.states.flatMap((each) => each.events) ?? [])];
-  const trigger = event === '*timer*' ? 'Timer' : (events.find(({ name }) => name === event)?.display ?? event);
+  const trigger = OWN_TRIGGERS.get(event) ?? events.find(({ name }) => name === event)?.display ?? event;
   const cause = [trigger, actor && `by ${actor}`].filter(Boolean).join(' ');
   return (
     <div className="transition">

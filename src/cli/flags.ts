@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { DURATION_FORM, parseDuration } from '../language/duration.js';
+import { DURATION_FORM, parseDuration } from '../language/values/duration.js';
 import { LIMITS } from '../protocol/limits.js';
 import { DEFAULT_ACTION_QUEUE, DEFAULT_OPERATOR_ROLE, DEFAULT_TASK_QUEUE } from '../protocol/names.js';
 

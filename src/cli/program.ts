@@ -79,7 +79,7 @@ export function createProgram(): Command {
 
   program.commandsGroup('Operate:');
   command('migrate <workflow>', "put a workflow's running instances on another definition", [
-    flag('--to <version>', 'the version to go to (default: the highest)'),
+    flag('--to <version>', 'the version to go to, or "" for the file that has none (default: the highest)'),
     flag('--map <old=new>', 'rename a state; repeat it, or use commas').argParser(commaList),
     flag('--dry-run', 'only report what would happen'),
     flag('--actor <name>', 'the name in the trails').default('fse migrate'),

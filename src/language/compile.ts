@@ -1,10 +1,15 @@
 import { createHash } from 'node:crypto';
+import { resolveBuiltIns } from './built-ins.js';
 import type { Check } from './checks/check.js';
+import { fittingOperands } from './checks/fitting-operands.js';
+import { joinsLeadOut } from './checks/joins-lead-out.js';
+import { keptOnly } from './checks/kept-only.js';
 import { knownRoles } from './checks/known-roles.js';
 import { knownTargets } from './checks/known-targets.js';
 import { liveConsequences } from './checks/live-consequences.js';
 import { liveStates } from './checks/live-states.js';
 import { noInitializeCycles } from './checks/no-initialize-cycles.js';
+import { reminderTraps } from './checks/reminder-traps.js';
 import { sendableEvents } from './checks/sendable-events.js';
 import { setVariables } from './checks/set-variables.js';
 import { uniqueNames } from './checks/unique-names.js';
@@ -12,16 +17,32 @@ import { versionInFileName } from './checks/version-in-file-name.js';
 import { writableVariables } from './checks/writable-variables.js';
 import { decodeSource } from './decode.js';
 import type { Definition } from './definition.js';
-import { type Diagnostic, error, FILE_START } from './diagnostic.js';
-import { parse } from './parse.js';
+import { byPosition, type Diagnostic, error, FILE_START } from './diagnostic.js';
+import { parse } from './grammar/parse.js';
 
 const MAX_SOURCE_BYTES = 256 * 1024;
 /** The definition must leave room for an instance's own data in Temporal's 2 MiB payload. */
 const MAX_COMPILED_BYTES = 1024 * 1024;
 
-const LOCAL_CHECKS: Check[] = [uniqueNames, knownTargets, writableVariables, versionInFileName, knownRoles];
+const LOCAL_CHECKS: Check[] = [
+  uniqueNames,
+  knownTargets,
+  writableVariables,
+  versionInFileName,
+  knownRoles,
+  joinsLeadOut,
+];
 /** These reason about the whole file, and would only raise false alarms on one that parsed in part. */
-const WHOLE_FILE_CHECKS: Check[] = [noInitializeCycles, liveStates, liveConsequences, setVariables, sendableEvents];
+const WHOLE_FILE_CHECKS: Check[] = [
+  noInitializeCycles,
+  liveStates,
+  liveConsequences,
+  setVariables,
+  sendableEvents,
+  keptOnly,
+  fittingOperands,
+  reminderTraps,
+];
 
 export interface Compiled {
   /** Absent when any diagnostic is an error. */
@@ -43,14 +64,20 @@ export function compile(input: string | Uint8Array, path?: string): Compiled {
   }
 
   const draft = parse(source);
+  resolveBuiltIns(draft);
   const whole = draft.diagnostics.every(({ code }) => code !== 'syntax');
-  const checks = whole ? [...LOCAL_CHECKS, ...WHOLE_FILE_CHECKS] : LOCAL_CHECKS;
+  const checks = whole ? [...LOCAL_CHECKS, ...WHOLE_FILE_CHECKS] : draft.isAnotherKind ? [] : LOCAL_CHECKS;
   const diagnostics = [...decoding, ...draft.diagnostics, ...checks.flatMap((check) => [...check(draft, path)])];
-  diagnostics.sort((a, b) => a.line - b.line || a.column - b.column);
+  diagnostics.sort(byPosition);
   if (diagnostics.some(({ severity }) => severity === 'error')) return { diagnostics, source };
 
-  const hash = createHash('sha256').update(source).digest('hex').slice(0, 24);
-  const definition: Definition = { format: 1, ...draft.workflow, states: draft.states, source, hash };
+  const format = draft.usesAdditions ? 2 : 1;
+  // Format 1 compiles a text that reads `$NOW` too, but to something else.
+  const hash = createHash('sha256')
+    .update(format === 1 ? source : `\0${format}${source}`)
+    .digest('hex')
+    .slice(0, 24);
+  const definition: Definition = { format, ...draft.workflow, states: draft.states, source, hash };
   if (Buffer.byteLength(JSON.stringify(definition)) > MAX_COMPILED_BYTES) {
     return tooLarge('the compiled workflow is larger than the limit of 1 MiB; split it');
   }

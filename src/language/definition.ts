@@ -1,10 +1,16 @@
+import type { Expression, Value } from './expression.js';
+import type { InputRules, InputTypeName } from './values/input-types.js';
+
 /**
  * The compiled form of a `.fse` file. It is plain JSON that travels in Temporal histories and lies in Redis,
  * so it may only grow by optional fields. Fields at their default are left out to keep payloads small.
  */
 export interface Definition extends Named {
-  format: 1;
+  /** 2 where it uses anything that format 1 lacks. It is then stored and sent so that a process of format 1 cannot read it. */
+  format: 1 | 2;
   version?: string;
+  /** Of the start. */
+  inputs?: Input[];
   /** In source order, sub-states included. An instance starts in the first. */
   states: StateDefinition[];
   source: string;
@@ -25,11 +31,23 @@ export interface StateDefinition extends Named {
   handlers: Handler[];
 }
 
-export type Handler = EventHandler | InitializeHandler | TimerHandler;
+export type Handler = EventHandler | InitializeHandler | TimerHandler | Join;
+
+export interface Input extends Named, InputRules {
+  /** The context's key. */
+  name: string;
+  type: InputTypeName;
+  optional?: true;
+  /** `input $X-key`: it is stored in no variable. */
+  checkOnly?: true;
+}
 
 export interface EventHandler extends Named {
   kind: 'event';
   final?: true;
+  inputs?: Input[];
+  /** It is available only while this holds. */
+  when?: Expression;
   body: Consequence[];
 }
 
@@ -38,25 +56,32 @@ export interface InitializeHandler {
   body: Consequence[];
 }
 
-export interface TimerHandler {
+/** `when … goto …;`, whose body is that one conditional `goto`. */
+export interface Join {
+  kind: 'when';
+  body: Consequence[];
+}
+
+export type TimerKind = 'after' | 'deadline' | 'every';
+export type TimerHandler = FixedTimer | FollowingTimer;
+
+export interface FixedTimer extends Located {
   kind: 'after' | 'deadline';
   /** As written. */
   duration: string;
   ms: number;
-  line: number;
-  col: number;
   body: Consequence[];
 }
 
-/** A literal, or a variable named without its `$`. */
-export type Value = { text: string } | { var: string };
+/** One that is worked out again whenever a trigger comes to rest. */
+export interface FollowingTimer extends Located {
+  kind: TimerKind;
+  time: Expression;
+  body: Consequence[];
+}
 
-export type Operator = '==' | '!=' | '<' | '<=' | '>' | '>=';
-
-export interface Condition {
-  left: Value;
-  operator: Operator;
-  right: Value;
+export function isTimer(handler: Handler): handler is TimerHandler {
+  return 'ms' in handler || 'time' in handler;
 }
 
 /** How an action is run. Durations are in milliseconds. */
@@ -75,39 +100,48 @@ interface Located {
 export interface Assign extends Located {
   kind: 'assign';
   variable: string;
-  value: Value;
+  value: Expression;
 }
 
 export interface Call extends Located {
   kind: 'call';
   action: string;
-  args: Value[];
+  args: Expression[];
   /** The variable that takes the result. */
   variable?: string;
   /** `$$ =`: each key of the result becomes a variable. */
   spread?: true;
   option?: string;
   policy?: CallPolicy;
+  /** Where a failure with one of these codes leads, and where any other. */
+  catches?: { code: string; target: Value }[];
   otherwise?: Value;
 }
 
 export interface Goto extends Located {
   kind: 'goto';
   target: Value;
-  when?: Condition;
+  when?: Expression;
 }
 
 export interface Halt extends Located {
   kind: 'halt';
-  message?: string;
-  when?: Condition;
+  message?: string | Expression;
+  when?: Expression;
 }
 
 export interface Terminate extends Located {
   kind: 'terminate';
 }
 
-export type Consequence = Assign | Call | Goto | Halt | Terminate;
+export interface Branch extends Located {
+  kind: 'if';
+  when: Expression;
+  body: Consequence[];
+  orElse?: Consequence[];
+}
+
+export type Consequence = Assign | Call | Goto | Halt | Terminate | Branch;
 
 export const CONTEXT_PREFIX = 'X-';
 

@@ -12,6 +12,10 @@ export interface Diagnostic extends Position {
 
 export const FILE_START: Position = { line: 1, column: 1 };
 
+export function byPosition(a: Position, b: Position): number {
+  return a.line - b.line || a.column - b.column;
+}
+
 export function error(code: string, { line, column }: Position, message: string): Diagnostic {
   return { severity: 'error', code, line, column, message };
 }

@@ -1,16 +1,11 @@
-import { type Definition, displayOf, type Handler, type StateDefinition } from './definition.js';
-import { targetsOf } from './graph.js';
+import { arrowsOf } from './arrows.js';
+import { type Definition, displayOf, type StateDefinition } from './definition.js';
 import { onceEach } from './once-each.js';
 
 /** Mermaid reads `#NN;` as a character, and too much else as syntax: even the words "direction TB" in a label. */
 function label(text: string): string {
   const plain = text.trim() || '\u00a0';
   return plain.replace(/[^\p{L}\p{M}\p{N} ,.-]|(?<=direction) /giu, (character) => `#${character.codePointAt(0)};`);
-}
-
-function captionOf(handler: Handler): string {
-  if (handler.kind === 'initialize') return '';
-  return ` : ${label(handler.kind === 'event' ? displayOf(handler) : `${handler.kind} ${handler.duration}`)}`;
 }
 
 /** A Mermaid state diagram. States get generated ids, so no name can collide with Mermaid's keywords. */
@@ -24,13 +19,18 @@ export const toMermaid = onceEach(({ states }: Definition): string => {
     const inner = children.get(state.name)?.flatMap((child) => declare(child, `${indent}  `));
     return inner ? [`${head} {`, ...inner, `${indent}}`] : [head];
   };
-  const arrows = states.flatMap((state) =>
-    state.handlers.flatMap((handler) => {
-      const ends = handler.body.some(({ kind }) => kind === 'terminate') ? ['[*]'] : [];
-      const targets = [...targetsOf(handler).map((name) => ids.get(name)), ...ends];
-      return targets.map((target) => `  ${ids.get(state.name)} --> ${target}${captionOf(handler)}`);
-    }),
-  );
+  const arrows = states.flatMap((state) => {
+    const line = (target: string | undefined, text: string): string =>
+      `  ${ids.get(state.name)} --> ${target === undefined ? '[*]' : ids.get(target)}${text && ` : ${label(text)}`}`;
+    // Mermaid draws only one of a state's loops.
+    const loops = arrowsOf(state)
+      .filter(({ target }) => target === state.name)
+      .map((arrow) => arrow.label);
+    const others = arrowsOf(state)
+      .filter(({ target }) => target !== state.name)
+      .map((arrow) => line(arrow.target, arrow.label));
+    return loops.length > 0 ? [...others, line(state.name, loops.join(', '))] : others;
+  });
   const top = children.get(undefined)?.flatMap((state) => declare(state, '  ')) ?? [];
   return ['stateDiagram-v2', ...top, '  [*] --> s0', ...arrows, ''].join('\n');
 });

@@ -3,50 +3,75 @@ import {
   type Consequence,
   type Definition,
   type Handler,
+  type Input,
+  isTimer,
   type StateDefinition,
-  type Value,
 } from './definition.js';
+import { type Expression, partsOf, type Value } from './expression.js';
 import { onceEach } from './once-each.js';
 import { outlineOf } from './outline.js';
 
 export const TIMER_EVENT = '*timer*';
-const INITIALIZE_EVENT = '*initialize*';
+export const SET_EVENT = '*set*';
 
 export interface Predecessor {
   source: string;
   events: string[];
 }
 
-/** Where a consequence may send the instance: its `goto` or its `else goto`. */
-export function jumpOf(consequence: Consequence): Value | undefined {
-  if (consequence.kind === 'goto') return consequence.target;
-  return consequence.kind === 'call' ? consequence.otherwise : undefined;
+/** A list's consequences in source order, with those in its branches. */
+export function consequencesIn(body: readonly Consequence[]): Consequence[] {
+  return body.flatMap((each) =>
+    each.kind === 'if' ? [each, ...consequencesIn([...each.body, ...(each.orElse ?? [])])] : each,
+  );
 }
 
-/** Every value that a consequence reads. */
-export function valuesOf(consequence: Consequence): Value[] {
-  const values: Value[] = [];
-  if (consequence.kind === 'assign') values.push(consequence.value);
-  if (consequence.kind === 'call') values.push(...consequence.args);
-  if ('when' in consequence && consequence.when) values.push(consequence.when.left, consequence.when.right);
-  const jump = jumpOf(consequence);
-  return jump ? [...values, jump] : values;
+/** Where a consequence may send the instance: its `goto`, or its `else goto`s. */
+export function jumpsOf(consequence: Consequence): Value[] {
+  if (consequence.kind === 'goto') return [consequence.target];
+  if (consequence.kind !== 'call') return [];
+  const { catches = [], otherwise } = consequence;
+  return [...catches.map(({ target }) => target), ...(otherwise ? [otherwise] : [])];
+}
+
+/** The expressions that a consequence itself holds. */
+export function expressionsOf(consequence: Consequence): Expression[] {
+  const found: Expression[] = [];
+  if ('when' in consequence && consequence.when) found.push(consequence.when);
+  if (consequence.kind === 'assign') found.push(consequence.value);
+  if (consequence.kind === 'call') found.push(...consequence.args);
+  if (consequence.kind === 'halt' && typeof consequence.message === 'object') found.push(consequence.message);
+  return [...found, ...jumpsOf(consequence)];
+}
+
+/** Every expression of a handler, in its head and in its list. */
+export function expressionsIn(handler: Handler): Expression[] {
+  const head = 'time' in handler ? handler.time : handler.kind === 'event' ? handler.when : undefined;
+  return [...(head ? [head] : []), ...consequencesIn(handler.body).flatMap(expressionsOf)];
+}
+
+export function inputsOf(handler: Handler): Input[] {
+  return (handler.kind === 'event' && handler.inputs) || [];
 }
 
 export function endsList(consequence: Consequence): boolean {
+  if (consequence.kind === 'if')
+    return [consequence.body, consequence.orElse ?? []].every((list) => list.some(endsList));
   if (consequence.kind === 'terminate') return true;
   return (consequence.kind === 'goto' || consequence.kind === 'halt') && !consequence.when;
 }
 
 /** The states that a handler's gotos name, each once, in source order. */
 export function targetsOf(handler: Handler): string[] {
-  const names = handler.body.map(jumpOf).flatMap((jump) => (jump && 'text' in jump ? [jump.text] : []));
+  const names = consequencesIn(handler.body)
+    .flatMap(jumpsOf)
+    .flatMap((jump) => ('text' in jump ? [jump.text] : []));
   return [...new Set(names)];
 }
 
 function triggerName(handler: Handler): string {
   if (handler.kind === 'event') return handler.name;
-  return handler.kind === 'initialize' ? INITIALIZE_EVENT : TIMER_EVENT;
+  return isTimer(handler) ? TIMER_EVENT : `*${handler.kind}*`;
 }
 
 const predecessorsByTarget = onceEach(allPredecessors);
@@ -89,7 +114,8 @@ const keysReadFrom = onceEach((first: Handler, definition: Definition): string[]
   const handlers = new Set([first]);
   const keys = new Set<string>();
   for (const handler of handlers) {
-    for (const value of handler.body.flatMap(valuesOf)) {
+    for (const { name } of inputsOf(handler)) keys.add(name);
+    for (const value of consequencesIn(handler.body).flatMap(expressionsOf).flatMap(partsOf)) {
       if ('var' in value && value.var.startsWith(CONTEXT_PREFIX)) keys.add(value.var.slice(CONTEXT_PREFIX.length));
     }
     for (const target of targetsOf(handler)) {
@@ -102,5 +128,5 @@ const keysReadFrom = onceEach((first: Handler, definition: Definition): string[]
 
 /** Whether entering or resting in a state can end the instance by one of the state's own lists. */
 export function canEnd({ handlers }: StateDefinition): boolean {
-  return handlers.some(({ body }) => body.some(({ kind }) => kind === 'terminate'));
+  return handlers.some(({ body }) => consequencesIn(body).some(({ kind }) => kind === 'terminate'));
 }

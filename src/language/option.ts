@@ -1,6 +1,6 @@
 import type { CallPolicy } from './definition.js';
-import { DURATION_FORM, parseDuration } from './duration.js';
 import { didYouMean } from './suggest.js';
+import { DURATION_FORM, parseDuration } from './values/duration.js';
 
 export type Options = ReadonlyMap<string, readonly string[]>;
 

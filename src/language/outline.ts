@@ -1,4 +1,10 @@
-import type { Definition, EventHandler, InitializeHandler, StateDefinition } from './definition.js';
+import {
+  type Definition,
+  type EventHandler,
+  type InitializeHandler,
+  isTimer,
+  type StateDefinition,
+} from './definition.js';
 
 /** An event as it is available in some state. */
 export interface AvailableEvent {
@@ -27,7 +33,7 @@ export class StateNode {
     this.name = state.name;
     this.path = [this, ...(parent?.path ?? [])];
     this.initializeIndex = state.handlers.findIndex((handler) => handler.kind === 'initialize');
-    this.hasTimers = state.handlers.some((handler) => 'ms' in handler) || (parent?.hasTimers ?? false);
+    this.hasTimers = state.handlers.some(isTimer) || (parent?.hasTimers ?? false);
   }
 
   get initialize(): InitializeHandler | undefined {

@@ -1,4 +1,5 @@
-import { type Consequence, type Definition, displayOf, type Handler, type Named, type Value } from './definition.js';
+import { type Consequence, type Definition, displayOf, type Handler, type Input, type Named } from './definition.js';
+import { type Expression, isValue, type Value, variableIn, written } from './expression.js';
 import { TIMER_EVENT } from './graph.js';
 
 export interface ParsedNamed {
@@ -12,7 +13,7 @@ export interface ParsedNamed {
 export interface ParsedConsequence {
   line: number;
   col: number;
-  action: 'assign' | 'funcall' | 'if-goto' | 'goto' | 'if-halt' | 'halt' | 'terminate';
+  action: 'assign' | 'funcall' | 'if-goto' | 'goto' | 'if-halt' | 'halt' | 'terminate' | 'if';
   /** A state's name, or `$name` for a variable. */
   goto?: string;
   /** The variable that is assigned or compared, with its `$`. */
@@ -21,17 +22,34 @@ export interface ParsedConsequence {
   ltext?: string;
   operator?: string;
   function?: string;
-  parameters?: ({ var: string } | { text: string })[];
+  parameters?: ({ var: string } | { text: string; expression?: true })[];
   option?: string;
   elsegoto?: string;
   message?: string;
+  /** A condition that is more than one comparison of two values, as written. */
+  condition?: string;
+  messageexpression?: string;
+  catches?: { code: string; goto: string }[];
+  consequences?: ParsedConsequence[];
+  else?: ParsedConsequence[];
+}
+
+export interface ParsedInput extends ParsedNamed {
+  type: string;
+  /** The variable that takes it, with its `$`. */
+  lvar?: string;
+  optional?: true;
+  choices?: string[];
 }
 
 export interface ParsedEvent extends ParsedNamed {
-  type: 'event' | 'delay' | 'initialization';
+  type: 'event' | 'delay' | 'initialization' | 'condition';
   parameter?: string;
   final?: true;
   deadline?: true;
+  every?: true;
+  when?: string;
+  inputs?: ParsedInput[];
   consequences: ParsedConsequence[];
 }
 
@@ -44,6 +62,7 @@ export interface ParsedState extends ParsedNamed {
 /** A workflow with the JSON keys of the Go project's parsed form, and further ones for what the language adds. */
 export interface ParsedWorkflow extends ParsedNamed {
   version: string;
+  inputs?: ParsedInput[];
   states: ParsedState[];
   statenames: { name: string; display: string }[];
 }
@@ -53,8 +72,37 @@ function named(thing: Named): ParsedNamed {
   return { name, option, display: displayOf(thing), description, roles: [...roles] };
 }
 
-const written = (value: Value): string => ('var' in value ? `$${value.var}` : value.text);
-const parameter = (value: Value): Value => ('var' in value ? { var: written(value) } : { text: value.text });
+const target = (value: Value): string => ('var' in value ? `$${value.var}` : value.text);
+
+function parameter(value: Expression): NonNullable<ParsedConsequence['parameters']>[number] {
+  if ('text' in value) return { text: value.text };
+  return variableIn(value) === undefined ? { text: written(value), expression: true } : { var: written(value) };
+}
+
+function condition(when: Expression): Partial<ParsedConsequence> {
+  const simple = 'operator' in when && /^[=!<>]/.test(when.operator) && isValue(when.right) && when;
+  if (!simple || !isValue(simple.left)) return { condition: written(when) };
+  const { left, operator, right } = simple;
+  return {
+    ...('var' in left ? { lvar: target(left) } : { ltext: left.text }),
+    operator,
+    parameters: [parameter(right)],
+  };
+}
+
+function inputs({ inputs: declared }: { inputs?: Input[] }): { inputs?: ParsedInput[] } {
+  const input = (each: Input): ParsedInput => {
+    const { name, type, checkOnly, optional, choices } = each;
+    return {
+      ...named(each),
+      type,
+      ...(!checkOnly && { lvar: `$${name}` }),
+      ...(optional && { optional }),
+      ...(choices && { choices }),
+    };
+  };
+  return declared ? { inputs: declared.map(input) } : {};
+}
 
 function consequence(source: Consequence): ParsedConsequence {
   const at = { line: source.line, col: source.col };
@@ -64,29 +112,46 @@ function consequence(source: Consequence): ParsedConsequence {
   }
   if (source.kind === 'call') {
     const lvar = source.spread ? '$$' : source.variable && `$${source.variable}`;
-    const { option, otherwise } = source;
+    const { option, otherwise, catches } = source;
     const extras = {
       ...(lvar && { lvar }),
       ...(option && { option }),
-      ...(otherwise && { elsegoto: written(otherwise) }),
+      ...(otherwise && { elsegoto: target(otherwise) }),
+      ...(catches && { catches: catches.map((each) => ({ code: each.code, goto: target(each.target) })) }),
     };
     return { ...at, action: 'funcall', function: source.action, parameters: source.args.map(parameter), ...extras };
   }
-  const effect =
-    source.kind === 'goto' ? { goto: written(source.target) } : source.message ? { message: source.message } : {};
+  if (source.kind === 'if') {
+    const orElse = source.orElse && { else: source.orElse.map(consequence) };
+    return { ...at, action: 'if', ...condition(source.when), consequences: source.body.map(consequence), ...orElse };
+  }
+  const effect = source.kind === 'goto' ? { goto: target(source.target) } : message(source.message);
   if (!source.when) return { ...at, action: source.kind, ...effect };
-  const { left, operator, right } = source.when;
-  const compared = 'var' in left ? { lvar: written(left) } : { ltext: left.text };
-  return { ...at, action: `if-${source.kind}`, ...effect, ...compared, operator, parameters: [parameter(right)] };
+  return { ...at, action: `if-${source.kind}`, ...effect, ...condition(source.when) };
+}
+
+function message(given: string | Expression | undefined): Partial<ParsedConsequence> {
+  return typeof given === 'object' ? { messageexpression: written(given) } : given ? { message: given } : {};
 }
 
 function event(handler: Handler): ParsedEvent {
   const consequences = handler.body.map(consequence);
-  if (handler.kind === 'event')
-    return { ...named(handler), type: 'event', ...(handler.final && { final: true }), consequences };
+  if (handler.kind === 'event') {
+    const { final, when } = handler;
+    return {
+      ...named(handler),
+      type: 'event',
+      ...(final && { final }),
+      ...(when && { when: written(when) }),
+      ...inputs(handler),
+      consequences,
+    };
+  }
+  if (handler.kind === 'when') return { ...named({ name: 'when' }), type: 'condition', consequences };
   if (handler.kind === 'initialize') return { ...named({ name: 'initialize' }), type: 'initialization', consequences };
-  const deadline = handler.kind === 'deadline' && { deadline: true as const };
-  return { ...named({ name: TIMER_EVENT }), type: 'delay', parameter: handler.duration, ...deadline, consequences };
+  const kind = handler.kind !== 'after' && { [handler.kind]: true };
+  const time = 'ms' in handler ? handler.duration : written(handler.time);
+  return { ...named({ name: TIMER_EVENT }), type: 'delay', parameter: time, ...kind, consequences };
 }
 
 export function toParsedForm(definition: Definition): ParsedWorkflow {
@@ -98,5 +163,5 @@ export function toParsedForm(definition: Definition): ParsedWorkflow {
     byName.get(state.parent)?.push({ ...named(state), line: state.line, events: state.handlers.map(event), states });
   }
   const statenames = definition.states.map((state) => ({ name: state.name, display: displayOf(state) }));
-  return { ...named(definition), version: definition.version ?? '', states: top, statenames };
+  return { ...named(definition), version: definition.version ?? '', ...inputs(definition), states: top, statenames };
 }

@@ -1,12 +1,13 @@
 import { admits, type Definition } from '../language/definition.js';
 import { type AvailableEvent, stateNode } from '../language/outline.js';
+import { clip } from '../language/values/text.js';
+import { closedEvents } from './guards.js';
 import type { Caller, EventRequest, Snapshot, Standing } from './snapshot.js';
-import { clip } from './text.js';
 import type { Refusal } from './transition.js';
 
 const MAX_WAITING_EVENTS = 1000;
 
-/** Rule 13: the workflow's own list governs seeing it at all. */
+/** The workflow's own list governs seeing it at all. */
 export function maySee(definition: Definition, caller: Caller): boolean {
   return caller.operator === true || admits(definition.roles, caller.roles);
 }
@@ -18,11 +19,13 @@ function maySend(event: AvailableEvent, caller: Caller): boolean {
 /** The events that the caller may send now. */
 export function openEvents(
   definition: Definition,
-  { status, state, incident }: Pick<Standing, 'status' | 'state'> & { incident?: unknown },
+  { status, state, incident, closed }: Pick<Standing, 'status' | 'state' | 'closed'> & { incident?: unknown },
   caller: Caller,
 ): AvailableEvent[] {
   if (status !== 'RUNNING' || incident) return [];
-  return [...stateNode(definition, state).events.values()].filter((event) => maySend(event, caller));
+  return [...stateNode(definition, state).events.values()].filter(
+    (event) => !closed?.includes(event.handler.name) && maySend(event, caller),
+  );
 }
 
 export function notFound(id: string): Refusal {
@@ -57,13 +60,16 @@ export function judge(definition: Definition, snapshot: Snapshot, request: Event
   if (expectedRevision !== undefined && expectedRevision !== revision) {
     return { code: 'CONFLICT', message: `\`${id}\` is at revision ${revision}, not ${expectedRevision}` };
   }
-  const event = stateNode(definition, state).events.get(request.event);
+  const closed = closedEvents(definition, snapshot);
+  const event = closed?.includes(request.event) ? undefined : stateNode(definition, state).events.get(request.event);
   if (event && maySend(event, caller)) return event;
 
   const name = `\`${clip(request.event, 100)}\``;
-  const open = openEvents(definition, snapshot, caller).map(({ handler }) => `\`${handler.name}\``);
+  const open = openEvents(definition, { ...snapshot, closed }, caller).map(({ handler }) => `\`${handler.name}\``);
   const available = `available: ${open.join(', ') || 'none'}`;
-  if (!event) return { code: 'EVENT_NOT_AVAILABLE', message: `${name} is not available in \`${state}\`; ${available}` };
+  const why = closed?.includes(request.event) ? ' while its `when` does not hold' : '';
+  if (!event)
+    return { code: 'EVENT_NOT_AVAILABLE', message: `${name} is not available in \`${state}\`${why}; ${available}` };
   const needed = event.guards.filter((list) => !admits(list, caller.roles));
   const roles = needed.map((list) => list.map((role) => `\`${role}\``).join(' or ')).join(', and ');
   return { code: 'FORBIDDEN', message: `${name} in \`${state}\` needs the role ${roles}; ${available}` };

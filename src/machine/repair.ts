@@ -1,19 +1,25 @@
-import type { Definition } from '../language/definition.js';
+import { type Definition, isReadOnly } from '../language/definition.js';
+import { SET_EVENT } from '../language/graph.js';
 import { outlineOf, stateNode } from '../language/outline.js';
 import { closest, didYouMean } from '../language/suggest.js';
+import { clip } from '../language/values/text.js';
 import { versionedName } from '../language/version.js';
 import { notRunning } from './admission.js';
-import { beginInitialize, enter, runList } from './run-list.js';
+import { beginInitialize, enter, runList, TOO_MANY_BYTES } from './run-list.js';
 import type { Snapshot, StringMap } from './snapshot.js';
-import { clip } from './text.js';
 import { timersAfterMigration } from './timers.js';
 import type { Refusal } from './transition.js';
 import type { Cause, Turn } from './turn.js';
-import { lookUp } from './variables.js';
+import { assign, type Changes, lookUp } from './variables.js';
 
 /** What an operator can do to a running instance. */
-export type Repair = { actor?: string | undefined; ticket?: string | undefined; trace?: string | undefined } & (
-  | { type: 'retry' }
+export type Repair = {
+  actor?: string | undefined;
+  ticket?: string | undefined;
+  trace?: string | undefined;
+} /** `outdated`: its file has changed since it started. */ & (
+  | { type: 'retry'; outdated?: boolean }
+  | { type: 'set'; variables: StringMap; reason?: string | undefined }
   | { type: 'move'; state: string; reason?: string | undefined }
   | { type: 'migrate'; definition: Definition; stateMap: StringMap }
 );
@@ -42,12 +48,36 @@ export function refusalOfMigration(
   return bad(`the current state \`${state}\` has no counterpart in \`${versionedName(target)}\`; ${remedy}`);
 }
 
+function changesIn(variables: StringMap): Changes {
+  return Object.entries(variables).map(([name, text]) => ({ name, text }));
+}
+
+function refusalOfVariables(snapshot: Snapshot, variables: StringMap): Refusal | undefined {
+  const names = Object.keys(variables);
+  if (names.length === 0) return bad('give at least one variable');
+  // `$$ =` may have set a variable whose name no file could write.
+  const unfit = names.find(
+    (name) => isReadOnly(name) || !(/^[\p{L}\p{M}\p{Nd}_-]+$/u.test(name) || Object.hasOwn(snapshot.variables, name)),
+  );
+  if (unfit !== undefined) {
+    const why = isReadOnly(unfit)
+      ? 'is read-only'
+      : 'is no name of a variable; write letters, digits, `_` and `-`, with no `$`';
+    return bad(`\`${clip(unfit, 60)}\` ${why}`);
+  }
+  return assign({ ...snapshot }, changesIn(variables))
+    ? undefined
+    : { code: 'LIMIT_EXCEEDED', message: TOO_MANY_BYTES };
+}
+
 export function refusalOfRepair(definition: Definition, snapshot: Snapshot, repair: Repair): Refusal | undefined {
   const { id, state, status } = snapshot;
   if (status !== 'RUNNING') return notRunning(id, status);
   switch (repair.type) {
     case 'retry':
       return snapshot.incident ? undefined : bad(`\`${id}\` has no incident to retry`);
+    case 'set':
+      return refusalOfVariables(snapshot, repair.variables);
     case 'move':
       return outlineOf(definition).has(repair.state) ? undefined : bad(noSuchState(definition, repair.state));
     case 'migrate':
@@ -60,7 +90,8 @@ export function refusalOfRepair(definition: Definition, snapshot: Snapshot, repa
 }
 
 export function applyRepair(turn: Turn, repair: Repair): void {
-  if (repair.type === 'retry') retry(turn, repair);
+  if (repair.type === 'retry') retry(turn, repair, repair.outdated === true);
+  else if (repair.type === 'set') setVariables(turn, repair, repair.variables, repair.reason);
   else if (repair.type === 'move') move(turn, repair, repair.state, repair.reason);
   else migrate(turn, repair, repair.definition, repair.stateMap);
 }
@@ -70,10 +101,20 @@ function resolveIncident(turn: Turn, operator: Cause, message: string): void {
   turn.draft.incident = undefined;
 }
 
-function retry(turn: Turn, operator: Repair): void {
+/** Under an action or an incident, joins and timers wait until that trigger rests. */
+function setVariables(turn: Turn, operator: Repair, variables: StringMap, reason: string | undefined): void {
+  const cause = { ...operator, event: SET_EVENT };
+  turn.record('STAYED', cause, reason);
+  assign(turn.draft, changesIn(variables));
+  if (turn.draft.trigger) turn.settle(operator.ticket, { outcome: 'APPLIED' });
+  else runList(turn, turn.begin(cause));
+}
+
+function retry(turn: Turn, operator: Repair, outdated: boolean): void {
   const { trigger } = turn.draft;
   if (!trigger) throw new Error('an incident has no trigger');
-  resolveIncident(turn, operator, 'retried');
+  if (outdated) turn.incidentHint = '; its file has changed since it started, and only `migrate` brings it that change';
+  resolveIncident(turn, operator, `retried${turn.incidentHint}`);
   trigger.entered = 0;
   trigger.trace = operator.trace ?? trigger.trace;
   runList(turn, trigger);
@@ -97,14 +138,16 @@ function migrate(turn: Turn, operator: Repair, target: Definition, stateMap: Str
   if (failed) resolveIncident(turn, operator, `given up for a migration: ${draft.incident?.message}`);
 
   turn.record('MIGRATED', operator, `from ${versionedName(definition)} to ${versionedName(target)}`, to.name);
-  draft.timers = timersAfterMigration(draft.timers, stateNode(definition, draft.state), to, target, mapped, turn.now);
+  Object.assign(draft, timersAfterMigration(draft, stateNode(definition, draft.state), to, target, mapped, turn.now));
   draft.state = to.name;
   draft.previous = mapped(draft.previous);
   turn.definition = target;
   const calls = [...(failed?.calls ?? []), ...(draft.abandoned?.calls ?? [])];
   draft.abandoned = calls.length > 0 ? { state: to.name, calls } : undefined;
   if (!failed) {
-    turn.settle(operator.ticket, { outcome: 'APPLIED' });
+    // No `initialize` runs, but the new joins and timers are looked at.
+    if (target.format === 1) turn.settle(operator.ticket, { outcome: 'APPLIED' });
+    else runList(turn, turn.begin(operator));
     return;
   }
   // The state is entered again with the failed trigger's context and actor, so its `initialize` reads what it read before.

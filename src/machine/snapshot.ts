@@ -1,4 +1,4 @@
-import type { CallPolicy } from '../language/definition.js';
+import type { CallPolicy, TimerKind } from '../language/definition.js';
 
 export type StringMap = Readonly<Record<string, string>>;
 export type Status = 'RUNNING' | 'COMPLETED' | 'TERMINATED';
@@ -28,6 +28,22 @@ export interface ArmedTimer {
   /** The declaring state, and the handler's place there. */
   state: string;
   handler: number;
+  due: number;
+}
+
+/** A timer that follows its expression, for as long as the instance is in its scope, armed or not. */
+export interface Clock {
+  state: string;
+  handler: number;
+  /** When it started; for `every`, its last beat. */
+  start: number;
+  /** It has fired since it was last armed. */
+  spent?: true | undefined;
+}
+
+export interface Timer {
+  kind: TimerKind;
+  state: string;
   due: number;
 }
 
@@ -82,6 +98,10 @@ export interface Standing {
   state: string;
   variables: StringMap;
   deadline?: number | undefined;
+  /** Where a `deadline` comes without these, format 1 made it; see `timersFromTrail`. */
+  timers?: Timer[] | undefined;
+  /** The state's events whose `when` does not hold. */
+  closed?: string[] | undefined;
   pendingAction?: { name: string; since: number } | undefined;
   incident?: Incident | undefined;
   startedAt: number;
@@ -112,10 +132,16 @@ export interface Snapshot {
   callCount: number;
   /** The calls of a trigger that a migration gave up. One that is made again unchanged takes its key back. */
   abandoned: { state: string; calls: readonly CallRecord[] } | undefined;
+  /** 2 for an instance that a gateway of format 2 has started. It differs only in what it records. */
+  edition?: 2 | undefined;
+  startedBy?: string | undefined;
+  clocks?: readonly Clock[] | undefined;
+  /** How many timers in a row were due as soon as they started. */
+  spins?: number | undefined;
 }
 
-/** A copy that a step may change. A spread takes several times as long; `Required` lets no new field be forgotten. */
-export function draftOf(snapshot: Snapshot): Required<Snapshot> {
+/** A copy that a step may change. A spread takes several times as long; the type lets no new field be forgotten. */
+export function draftOf(snapshot: Snapshot): Snapshot & Record<keyof Snapshot, unknown> {
   return {
     format: snapshot.format,
     id: snapshot.id,
@@ -137,22 +163,10 @@ export function draftOf(snapshot: Snapshot): Required<Snapshot> {
     incident: snapshot.incident,
     callCount: snapshot.callCount,
     abandoned: snapshot.abandoned,
-  };
-}
-
-export function standingOf(snapshot: Snapshot): Standing {
-  const { call } = snapshot;
-  return {
-    generation: snapshot.generation,
-    revision: snapshot.revision,
-    status: snapshot.status,
-    state: snapshot.state,
-    variables: snapshot.variables,
-    deadline: snapshot.timers[0]?.due,
-    pendingAction: call && { name: call.action, since: call.since },
-    incident: snapshot.incident,
-    startedAt: snapshot.startedAt,
-    updatedAt: snapshot.updatedAt,
+    edition: snapshot.edition,
+    startedBy: snapshot.startedBy,
+    clocks: snapshot.clocks,
+    spins: snapshot.spins,
   };
 }
 

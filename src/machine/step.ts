@@ -2,11 +2,15 @@ import type { Definition } from '../language/definition.js';
 import { TIMER_EVENT } from '../language/graph.js';
 import { stateNode } from '../language/outline.js';
 import { judge, notRunning, refusalOnArrival } from './admission.js';
+import { spend } from './clocks.js';
+import { checkInputs } from './inputs.js';
 import { applyRepair, type Repair, refusalOfRepair } from './repair.js';
-import { enter, openIncident, resumeAfterCall, runList } from './run-list.js';
+import { enter, openIncident, resumeAfterCall, runList, TOO_MANY_BYTES } from './run-list.js';
 import { type EventRequest, hasWork, isBusy, type Snapshot, type StringMap } from './snapshot.js';
+import { timerHandler } from './timers.js';
 import type { Refusal, Transition } from './transition.js';
 import { Turn } from './turn.js';
+import { assign } from './variables.js';
 
 export type Input =
   | Repair
@@ -15,8 +19,8 @@ export type Input =
   | { type: 'event'; request: EventRequest; durable?: boolean }
   /** Fires one due timer, or else gives one waiting event its turn. */
   | { type: 'tick' }
-  | { type: 'result'; key: string; result: unknown }
-  | { type: 'failure'; key: string; error: string }
+  | { type: 'result'; key: string; result: unknown; scalarsOnly?: boolean }
+  | { type: 'failure'; key: string; error: string; code?: string | undefined }
   /** Records that a stored event was turned away for a reason that lies outside the machine. */
   | { type: 'refuse'; request: EventRequest; refusal: Refusal }
   /** Opens an incident for an exception that a step threw. */
@@ -58,6 +62,7 @@ export function createSnapshot(
     incident: undefined,
     callCount: 0,
     abandoned: undefined,
+    edition: 2,
   };
 }
 
@@ -81,14 +86,8 @@ function dispatch(turn: Turn, input: Input): Refusal | undefined {
     case 'tick':
       tick(turn);
       break;
-    case 'start': {
-      const trigger = turn.begin(input);
-      trigger.origin = '';
-      turn.record('STARTED', trigger);
-      enter(turn, trigger, undefined, stateNode(definition, draft.state));
-      runList(turn, trigger);
-      break;
-    }
+    case 'start':
+      return start(turn, input);
     case 'result':
     case 'failure':
       // A call that a move or a termination gave up may still report.
@@ -118,6 +117,29 @@ function dispatch(turn: Turn, input: Input): Refusal | undefined {
   return undefined;
 }
 
+const MAX_SPINS = 100;
+
+/** Stores a context's inputs in their variables, and gives it in its stored form. */
+function takeInputs(turn: Turn, inputs: Definition['inputs'], context: StringMap): { context: StringMap } | Refusal {
+  const checked = checkInputs(inputs, context);
+  if ('code' in checked || checked.changes.length === 0 || assign(turn.draft, checked.changes)) return checked;
+  return { code: 'LIMIT_EXCEEDED', message: TOO_MANY_BYTES };
+}
+
+function start(turn: Turn, input: Input & { type: 'start' }): Refusal | undefined {
+  const { draft, definition } = turn;
+  const taken = takeInputs(turn, definition.inputs, draft.startContext);
+  if ('code' in taken) return taken;
+  draft.startContext = taken.context;
+  draft.startedBy = input.actor;
+  const trigger = turn.begin(input);
+  trigger.origin = '';
+  turn.record('STARTED', trigger);
+  enter(turn, trigger, undefined, stateNode(definition, draft.state));
+  runList(turn, trigger);
+  return undefined;
+}
+
 function faultLine({ definition, draft }: Turn): number {
   return definition.states.find(({ name }) => name === draft.state)?.line ?? 1;
 }
@@ -138,7 +160,11 @@ function receive(turn: Turn, request: EventRequest, durable: boolean): Refusal |
 function run(turn: Turn, request: EventRequest): Refusal | undefined {
   const verdict = judge(turn.definition, turn.draft, request);
   if ('code' in verdict) return verdict;
-  const { event, context, ticket, requestId, trace } = request;
+  const taken = takeInputs(turn, verdict.handler.inputs, request.context);
+  if ('code' in taken) return taken;
+  const { context } = taken;
+  const { event, ticket, requestId, trace } = request;
+  turn.draft.spins = undefined;
   const eventDisplay = verdict.handler.display;
   const trigger = turn.begin({ event, eventDisplay, actor: request.caller.actor, context, ticket, requestId, trace });
   trigger.owner = verdict.owner.name;
@@ -153,11 +179,16 @@ function tick(turn: Turn): void {
   const timer = draft.timers[0];
   const request = draft.waiting[0];
   if (timer && timer.due <= turn.now) {
-    draft.timers = draft.timers.slice(1);
+    spend(turn, timer);
     const trigger = turn.begin({ event: TIMER_EVENT });
     trigger.owner = timer.state;
     trigger.handler = timer.handler;
-    runList(turn, trigger);
+    if ((draft.spins ?? 0) <= MAX_SPINS) runList(turn, trigger);
+    else {
+      draft.spins = undefined;
+      const cause = `over ${MAX_SPINS} timers in a row were due as soon as they started; one leads back to itself with a time in the past`;
+      openIncident(turn, trigger, cause, timerHandler(turn.definition, timer).line);
+    }
   } else if (request) {
     draft.waiting = draft.waiting.slice(1);
     const refusal = run(turn, request);
@@ -184,6 +215,7 @@ function terminate(turn: Turn, actor: string | undefined, reason: string | undef
   turn.record('TERMINATED', { actor }, reason);
   draft.status = 'TERMINATED';
   draft.timers = [];
+  draft.clocks = undefined;
   draft.trigger = undefined;
   draft.call = undefined;
   draft.incident = undefined;

@@ -1,4 +1,4 @@
-import type { Standing } from './snapshot.js';
+import type { Standing, StringMap } from './snapshot.js';
 
 const TRANSITION_KINDS = [
   'STARTED',
@@ -27,6 +27,8 @@ export interface Refusal {
     | 'INCIDENT_OPEN'
     | 'LIMIT_EXCEEDED';
   message: string;
+  /** A message for each key of the context that does not fit its input. */
+  inputs?: StringMap | undefined;
 }
 
 /** What came of a request, as far as is known. */

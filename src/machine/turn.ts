@@ -1,7 +1,10 @@
 import type { Definition } from '../language/definition.js';
-import { draftOf, type Snapshot, standingOf, type Trigger } from './snapshot.js';
-import { clip } from './text.js';
+import { clip } from '../language/values/text.js';
+import type { Scope } from './evaluate.js';
+import { draftOf, type Snapshot, type Trigger } from './snapshot.js';
+import { standingOf } from './standing.js';
 import type { Outcome, TrailEntry, Transition, TransitionKind } from './transition.js';
+import type { Occasion } from './variables.js';
 
 export const MAX_MESSAGE_LENGTH = 2000;
 
@@ -12,6 +15,9 @@ export type Cause = { [Key in 'event' | 'actor' | 'ticket' | 'requestId']?: stri
 export class Turn {
   readonly draft: Snapshot;
   readonly transitions: Transition[] = [];
+  /** Added to the message of an incident that opens in this step. */
+  incidentHint = '';
+  readonly #work = { done: 0 };
   #open: { entry: TrailEntry; ticket: string | undefined; settled: Outcome | undefined } | undefined;
 
   constructor(
@@ -52,8 +58,12 @@ export class Turn {
   seal(): void {
     if (!this.#open) return;
     const { entry, ticket, settled } = this.#open;
-    this.transitions.push({ entry, standing: standingOf(this.draft), ticket, settled });
+    this.transitions.push({ entry, standing: standingOf(this.definition, this.draft), ticket, settled });
     this.#open = undefined;
+  }
+
+  scope(occasion: Occasion, assigned?: string): Scope {
+    return { definition: this.definition, snapshot: this.draft, occasion, now: this.now, work: this.#work, assigned };
   }
 
   /** Begins a trigger that has no list yet. */

@@ -1,11 +1,12 @@
-import { CONTEXT_PREFIX, type Definition, displayOf, isReadOnly, type Value } from '../language/definition.js';
+import { CONTEXT_PREFIX, type Definition, displayOf, isReadOnly } from '../language/definition.js';
 import { outlineOf } from '../language/outline.js';
-import { toDecimal } from './decimal.js';
+import { toDecimal } from '../language/values/decimal.js';
+import { formatList } from '../language/values/list.js';
+import { clip, jsonBytes, storedBytes } from '../language/values/text.js';
 import { parseId } from './instance-id.js';
 import type { Snapshot, StringMap, Trigger } from './snapshot.js';
-import { clip, jsonBytes, storedBytes } from './text.js';
 
-const MAX_VARIABLE_BYTES = 128 * 1024;
+export const MAX_VARIABLE_BYTES = 128 * 1024;
 
 /** Keys are user data, and `constructor` must not find what objects inherit. */
 export function lookUp(map: StringMap, key: string): string | undefined {
@@ -29,9 +30,18 @@ function contextKey(variable: { var: string }): string | null {
   return key;
 }
 
-/** Rules 8 to 10: the text that a value has during a trigger. */
-export function read(value: Value, definition: Definition, snapshot: Snapshot, trigger: Trigger): string {
-  if ('text' in value) return value.text;
+/** What a trigger adds to what the instance keeps. */
+export type Occasion = Pick<Trigger, 'event' | 'eventDisplay' | 'actor' | 'context'>;
+
+export const NO_OCCASION: Occasion = {
+  event: undefined,
+  eventDisplay: undefined,
+  actor: undefined,
+  context: undefined,
+};
+
+/** The text that a variable has during a trigger. */
+export function read(value: { var: string }, definition: Definition, snapshot: Snapshot, trigger: Occasion): string {
   const name = value.var;
   const key = contextKey(value);
   if (key !== null) return lookUp(trigger.context ?? snapshot.startContext, key) ?? '';
@@ -95,30 +105,37 @@ function scalarText(value: unknown): string | undefined {
   return typeof value === 'string' || typeof value === 'boolean' ? String(value) : undefined;
 }
 
+/** A scalar, or a list of them, as a variable holds it. */
+export function valueText(value: unknown): string | undefined {
+  if (!Array.isArray(value)) return scalarText(value);
+  const items = value.map(scalarText);
+  return items.every((item) => item !== undefined) ? formatList(items) : undefined;
+}
+
 function isMap(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';
 }
 
-function kindOf(value: unknown): string {
-  if (Array.isArray(value)) return 'a list';
+function kindOf(value: unknown, lists = false): string {
+  if (Array.isArray(value)) return lists ? 'a list that holds a list or a map' : 'a list';
   if (isMap(value)) return 'a map';
   return scalarText(value) === undefined ? 'a value that JSON cannot hold' : clip(JSON.stringify(value ?? null), 40);
 }
 
-const SCALARS = 'text, a number, a boolean or null';
-
-/** Rule 11: the variables that an action's result sets, or why it is unfit. `variable` is undefined for `$$`. */
-export function resultVariables(result: unknown, variable: string | undefined): Changes | string {
+/** The variables that an action's result sets, or why it is unfit. `variable` is undefined for `$$`. */
+export function resultVariables(result: unknown, variable: string | undefined, lists: boolean): Changes | string {
+  const textOf = lists ? valueText : scalarText;
+  const scalars = `text, a number, a boolean or null${lists ? ', or a list of those' : ''}`;
   const entries: [string, string][] = [];
   if (variable !== undefined) {
-    const text = scalarText(result);
-    if (text === undefined) return `returned ${kindOf(result)}, but \`$${variable}\` takes ${SCALARS}`;
+    const text = textOf(result);
+    if (text === undefined) return `returned ${kindOf(result, lists)}, but \`$${variable}\` takes ${scalars}`;
     entries.push([variable, text]);
   } else if (isMap(result)) {
     for (const [key, value] of Object.entries(result)) {
-      const text = scalarText(value);
+      const text = textOf(value);
       if (text === undefined)
-        return `returned ${kindOf(value)} under \`${clip(key, 60)}\`, but \`$$\` takes ${SCALARS}`;
+        return `returned ${kindOf(value, lists)} under \`${clip(key, 60)}\`, but \`$$\` takes ${scalars}`;
       if (!isReadOnly(key)) entries.push([key, text]);
     }
   } else {

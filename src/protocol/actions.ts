@@ -1,3 +1,5 @@
+import { clip } from '../language/values/text.js';
+
 /** What an action knows of the call that it serves. */
 export interface ActionCall {
   /** The context of the event that led to the call, or of the start for a timer. */
@@ -15,7 +17,9 @@ export interface ActionCall {
   heartbeat(progress?: unknown): void;
 }
 
-export type ActionValue = string | number | boolean | null | undefined;
+type Scalar = string | number | boolean | null | undefined;
+
+export type ActionValue = Scalar | readonly Scalar[];
 
 /** A value for `$v = f()`, or a map of them for `$$ = f()`. */
 export type ActionResult = ActionValue | Readonly<Record<string, ActionValue>>;
@@ -36,6 +40,19 @@ export function defineActions<T extends Actions>(actions: T): T {
 export class FinalError extends Error {
   override readonly name = 'FinalError';
   readonly final = true;
+  /** What a call's `else "CODE" goto` looks for. */
+  readonly code: string | undefined;
+
+  constructor(message?: string, options?: ErrorOptions & { code?: string | undefined }) {
+    super(message, options);
+    this.code = options?.code;
+  }
+}
+
+/** An error's `code`, or the type of a Temporal application failure, or else its name. */
+export function codeOf(error: unknown): string {
+  const { code, type, name } = Object(error);
+  return clip([code, type, name].find((each) => typeof each === 'string' && each !== '') ?? 'Error', 200);
 }
 
 export function isFinal(error: unknown): boolean {

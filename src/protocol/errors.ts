@@ -1,3 +1,4 @@
+import type { StringMap } from '../machine/snapshot.js';
 import type { Refusal } from '../machine/transition.js';
 
 export const ERROR_CODES = [
@@ -19,18 +20,21 @@ export type ErrorCode = (typeof ERROR_CODES)[number];
 /** An expected failure, whose message is fit for the caller. Every other error is logged and masked. */
 export class FseError extends Error {
   override readonly name = 'FseError';
+  /** A message for each key of a context that does not fit its input. */
+  readonly inputs: StringMap | undefined;
 
   constructor(
     readonly code: ErrorCode,
     message: string,
-    options?: ErrorOptions,
+    options?: ErrorOptions & Pick<Refusal, 'inputs'>,
   ) {
     super(message, options);
+    this.inputs = options?.inputs;
   }
 }
 
-export function refused({ code, message }: Refusal): FseError {
-  return new FseError(code, message);
+export function refused({ code, message, inputs }: Refusal): FseError {
+  return new FseError(code, message, { inputs });
 }
 
 export function isUnavailable(error: unknown): error is FseError {

@@ -1,8 +1,9 @@
 import type { Definition } from '../language/definition.js';
+import { jsonBytes } from '../language/values/text.js';
 import { maySee, notFound } from '../machine/admission.js';
-import { type EventRequest, hasWork, type Snapshot, type Standing, standingOf } from '../machine/snapshot.js';
+import { type EventRequest, hasWork, type Snapshot, type Standing } from '../machine/snapshot.js';
+import { standingOf } from '../machine/standing.js';
 import { type Input, type Step, step } from '../machine/step.js';
-import { jsonBytes } from '../machine/text.js';
 import type { Outcome, Refusal } from '../machine/transition.js';
 import { messageOf } from './errors.js';
 import { LIMITS } from './limits.js';
@@ -25,10 +26,18 @@ function sizeOf(value: object): number {
 export function viewOf(
   { definition, placement, origin, snapshot }: Pick<Carry, 'definition' | 'placement' | 'origin' | 'snapshot'>,
   runId: string,
-  standing: Standing = standingOf(snapshot),
+  standing: Standing = standingOf(definition, snapshot),
 ): View {
   const { taskQueue } = placement;
-  return { format: 1, id: snapshot.id, definition: definition.hash, taskQueue, runId, origin, ...standing };
+  return {
+    format: definition.format,
+    id: snapshot.id,
+    definition: definition.hash,
+    taskQueue,
+    runId,
+    origin,
+    ...standing,
+  };
 }
 
 /** An instance's machine with what makes it reliable: an outbox, a memory of requests and a byte budget. No I/O. */
@@ -66,7 +75,7 @@ export class Ledger {
   toCarry(): Carry {
     const { definition, placement, origin, snapshot } = this;
     const [outbox, requests] = [this.outbox.toJSON(), this.#requests.toJSON()];
-    return { format: 1, definition, placement, origin, snapshot, outbox, requests };
+    return { definition, placement, origin, snapshot, outbox, requests };
   }
 
   /** What came of a known ticket. Given the `sender` who now brings it, that is CONFLICT where it was another's. */

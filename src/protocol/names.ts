@@ -4,6 +4,8 @@ export const FINISH_WORKFLOW = 'fseFinish';
 export const REGISTRY_WORKFLOW = 'fseRegistry';
 
 export const COMMAND_UPDATE = 'fse-command';
+/** The same, for the commands that a worker of format 1 would misread. It refuses this name. */
+export const LATER_COMMAND_UPDATE = 'fse-command-2';
 export const EVENT_SIGNAL = 'fse-event';
 export const REPAIR_SIGNAL = 'fse-repair';
 export const STATE_QUERY = 'fse-state';

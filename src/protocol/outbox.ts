@@ -1,10 +1,34 @@
-import { jsonBytes } from '../machine/text.js';
+import { jsonBytes } from '../language/values/text.js';
 import { LIMITS } from './limits.js';
 import type { Publication } from './view.js';
 
+/**
+ * Recorded histories depend on the outbox's sizes, so a view's `timers`, which format 1 lacked, count in none. Where
+ * they would add more than this to a payload, only the last view keeps them; the others' can be had from the trail.
+ */
+const UNCOUNTED_BYTES = 32 * 1024;
+
+function withoutAdditions(publication: Publication): Publication {
+  const { view } = publication;
+  return view.format === 1 && view.timers ? { ...publication, view: { ...view, timers: undefined } } : publication;
+}
+
+interface Item {
+  publication: Publication;
+  bytes: number;
+  uncounted: number;
+}
+
+function payloadOf(items: Item[]): Publication[] {
+  const fits = items.reduce((sum, { uncounted }) => sum + uncounted, 0) <= UNCOUNTED_BYTES;
+  return items.map(({ publication }, index) =>
+    fits || index === items.length - 1 ? publication : withoutAdditions(publication),
+  );
+}
+
 /** Transitions that are made and not yet known to be published, oldest first. */
 export class Outbox {
-  readonly #items: { publication: Publication; bytes: number }[] = [];
+  readonly #items: Item[] = [];
   bytes = 0;
 
   constructor(publications: Publication[]) {
@@ -16,21 +40,24 @@ export class Outbox {
   }
 
   add(publication: Publication): void {
-    const bytes = jsonBytes(publication) + 1;
-    this.#items.push({ publication, bytes });
+    const counted = withoutAdditions(publication);
+    const bytes = jsonBytes(counted) + 1;
+    this.#items.push({
+      publication,
+      bytes,
+      uncounted: counted === publication ? 0 : jsonBytes(publication.view.timers),
+    });
     this.bytes += bytes;
   }
 
   /** The oldest ones that fit in one payload, and always at least one. */
   nextBatch(): Publication[] {
-    const batch: Publication[] = [];
     let total = 0;
-    for (const { publication, bytes } of this.#items) {
+    const end = this.#items.findIndex(({ bytes }, index) => {
       total += bytes;
-      if (batch.length > 0 && total > LIMITS.publishBatchBytes) break;
-      batch.push(publication);
-    }
-    return batch;
+      return index > 0 && total > LIMITS.publishBatchBytes;
+    });
+    return payloadOf(end < 0 ? this.#items : this.#items.slice(0, end));
   }
 
   acknowledge(count: number): void {
@@ -38,6 +65,6 @@ export class Outbox {
   }
 
   toJSON(): Publication[] {
-    return this.#items.map(({ publication }) => publication);
+    return payloadOf(this.#items);
   }
 }

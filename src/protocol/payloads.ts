@@ -2,6 +2,7 @@ import type { Definition } from '../language/definition.js';
 import type { Repair } from '../machine/repair.js';
 import type { EventRequest, Snapshot } from '../machine/snapshot.js';
 import type { Outcome } from '../machine/transition.js';
+import { COMMAND_UPDATE, LATER_COMMAND_UPDATE } from './names.js';
 import type { KeptEntry, Publication, View } from './view.js';
 
 /** How calls are run unless their option says otherwise. Durations are in milliseconds. */
@@ -23,9 +24,8 @@ export interface Placement {
 /** `sender` is a digest of its event and actor. A request without one matches any. */
 export type RememberedRequest = [ticket: string, outcome: Outcome, sender?: string];
 
-/** The interpreter's input: all that a run starts from, be it the first or a continued one. */
+/** All that a run starts from, be it the first or a continued one. */
 export interface Carry {
-  format: 1;
   definition: Definition;
   placement: Placement;
   origin: string;
@@ -36,10 +36,29 @@ export interface Carry {
   start?: { actor?: string | undefined; trace?: string | undefined } | undefined;
 }
 
+/** The interpreter's input. A definition of format 2 has a name of its own there, so that no process of format 1 finds it. */
+export type StoredCarry =
+  (Carry & { format: 1 }) | (Omit<Carry, 'definition'> & { format: 2; definition2: Definition });
+
+export function storeCarry({ definition, ...rest }: Carry): StoredCarry {
+  return definition.format === 1 ? { format: 1, definition, ...rest } : { format: 2, definition2: definition, ...rest };
+}
+
+export function readCarry(stored: StoredCarry): Carry {
+  if (stored.format === 1) return stored;
+  if (stored.format === 2) return { ...stored, definition: stored.definition2 };
+  throw new Error(`this instance has format ${Object(stored).format}, from a later fse-gateway`);
+}
+
 export type Command =
   /** `takesRepeat`: the sender reads the answer to a repeat from a rejection, which Temporal does not count. */
   | { type: 'event'; request: EventRequest; takesRepeat?: boolean }
   | (Repair & { ticket: string; placement?: Placement | undefined });
+
+export function updateNameFor(command: Command): string {
+  const isLater = command.type === 'set' || (command.type === 'migrate' && command.definition.format > 1);
+  return isLater ? LATER_COMMAND_UPDATE : COMMAND_UPDATE;
+}
 
 export interface Reply {
   view: View;

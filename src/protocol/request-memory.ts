@@ -1,4 +1,4 @@
-import { digest, jsonBytes } from '../machine/text.js';
+import { digest, jsonBytes } from '../language/values/text.js';
 import type { Outcome, Refusal } from '../machine/transition.js';
 import { LIMITS } from './limits.js';
 import { isRequestTicket, type RememberedRequest, type Sender } from './payloads.js';
@@ -63,7 +63,8 @@ export class RequestMemory {
     for (const map of [this.#anonymous, this.#named]) {
       for (const [ticket, outcome] of map) {
         if (this.bytes <= MAX_BYTES) return;
-        if (outcome.message) this.#put(map, ticket, { ...outcome, message: '' });
+        if (outcome.message)
+          this.#put(map, ticket, { ...outcome, message: '', ...('inputs' in outcome && { inputs: undefined }) });
       }
     }
   }

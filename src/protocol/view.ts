@@ -3,7 +3,8 @@ import type { Outcome, TrailEntry } from '../machine/transition.js';
 
 /** An instance as Redis holds it and as readers get it. */
 export interface View extends Standing {
-  format: 1;
+  /** That of its definition. */
+  format: 1 | 2;
   id: string;
   /** The hash of the definition that it runs on. */
   definition: string;
@@ -52,5 +53,13 @@ export function abruptEnd(view: View, at: number, cause: Pick<TrailEntry, 'actor
 
 /** What a view becomes when Temporal has terminated its run, until the last transitions are published. */
 export function markTerminated(view: View): View {
-  return { ...view, status: 'TERMINATED', deadline: undefined, pendingAction: undefined, incident: undefined };
+  return {
+    ...view,
+    status: 'TERMINATED',
+    deadline: undefined,
+    timers: undefined,
+    closed: undefined,
+    pendingAction: undefined,
+    incident: undefined,
+  };
 }

@@ -1,4 +1,4 @@
-import { type Definition, displayOf, type Named } from '../language/definition.js';
+import { type Definition, displayOf, type Input, type Named } from '../language/definition.js';
 import { stateNode } from '../language/outline.js';
 import { openEvents } from '../machine/admission.js';
 import type { Caller, EventRequest } from '../machine/snapshot.js';
@@ -10,8 +10,13 @@ interface WfsNamed {
   description: string;
 }
 
+/** Only where there are some. */
+interface WfsInputs {
+  inputs?: (WfsNamed & { type: string; required: boolean; choices: string[] | undefined; option: string })[];
+}
+
 /** An instance as the wfs routes and the `wfstate` queries give it. */
-export interface WfsInstance extends WfsNamed {
+export interface WfsInstance extends WfsNamed, WfsInputs {
   id: string;
   runid: string | null;
   taskqueue: string;
@@ -20,12 +25,23 @@ export interface WfsInstance extends WfsNamed {
   alive: boolean;
   status: string;
   state: WfsNamed | null;
-  triggers: WfsNamed[];
+  triggers: (WfsNamed & WfsInputs)[];
   deadline: string | null;
 }
 
 function named(thing: Named): WfsNamed {
   return { name: thing.name, display: displayOf(thing), description: thing.description ?? '' };
+}
+
+function inputsOf({ inputs }: { inputs?: Input[] }): WfsInputs {
+  const described = inputs?.map((input) => ({
+    ...named(input),
+    type: input.type,
+    required: !input.optional,
+    choices: input.choices,
+    option: input.option ?? '',
+  }));
+  return described ? { inputs: described } : {};
 }
 
 export function wfsInstance(
@@ -42,12 +58,15 @@ export function wfsInstance(
     runid: view?.runId ?? null,
     taskqueue: taskQueue,
     ...named(definition),
+    ...inputsOf(definition),
     version: definition.version ?? '',
     option: definition.option ?? '',
     alive: view?.status === 'RUNNING',
     status: view?.status ?? 'NOT_STARTED',
     state: view ? named(stateNode(definition, view.state).state) : null,
-    triggers: view ? openEvents(definition, view, caller).map(({ handler }) => named(handler)) : [],
+    triggers: view
+      ? openEvents(definition, view, caller).map(({ handler }) => ({ ...named(handler), ...inputsOf(handler) }))
+      : [],
     deadline: view?.deadline === undefined ? null : new Date(view.deadline).toISOString(),
   };
 }

@@ -1,7 +1,8 @@
 import { OptionError, type Options, parseOption } from '../language/option.js';
+import { clip } from '../language/values/text.js';
 import { formatId, type InstanceId, parseId } from '../machine/instance-id.js';
 import type { StringMap } from '../machine/snapshot.js';
-import { clip, jsonBytes } from '../machine/text.js';
+import { withinLimit } from '../protocol/context.js';
 import { FseError } from '../protocol/errors.js';
 import { LIMITS } from '../protocol/limits.js';
 
@@ -66,8 +67,7 @@ export function readOption(option: Maybe<string>): Options | undefined {
 }
 
 export function readMap(what: string, map: Maybe<StringMap>): StringMap {
-  if (jsonBytes(map) > LIMITS.contextBytes) throw overLimit(what, '64 KiB');
-  return map ?? {};
+  return withinLimit(what, map ?? {});
 }
 
 export function readReason(reason: Maybe<string>): string | undefined {

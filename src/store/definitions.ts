@@ -19,6 +19,7 @@ export class Definitions {
       const texts = new Texts();
       const stored = chunk.map((definition) => ({
         hash: definition.hash,
+        format: definition.format,
         json: texts.add(JSON.stringify(definition)),
       }));
       await this.database.run('save-definitions', { definitions: stored }, texts);

@@ -12,11 +12,14 @@ export interface Bucket {
   state: string;
   status: Status;
   hasIncident: boolean;
+  /** The events whose `when` does not hold. */
+  closed: string[] | undefined;
 }
 
 export function decodeBucket(name: string): Bucket {
-  const [definition, type, state, status, incident]: [string, string, string, Status, number] = JSON.parse(name);
-  return { name, definition, type, state, status, hasIncident: incident === 1 };
+  const [definition, type, state, status, incident, closed]: [string, string, string, Status, number, string[]?] =
+    JSON.parse(name);
+  return { name, definition, type, state, status, hasIncident: incident === 1, closed };
 }
 
 export const STAMP_LENGTH = 13;
@@ -40,7 +43,14 @@ export function encodeView(
   ending: number = view.status === 'RUNNING' ? ENDING.running : ENDING.ended,
 ): object {
   const { id, generation, origin, revision } = view;
-  const bucket = JSON.stringify([view.definition, parseId(id)?.type, view.state, view.status, view.incident ? 1 : 0]);
+  const bucket = JSON.stringify([
+    view.definition,
+    parseId(id)?.type,
+    view.state,
+    view.status,
+    view.incident ? 1 : 0,
+    ...(view.closed ? [view.closed] : []),
+  ]);
   return {
     id,
     generation,

@@ -2,7 +2,7 @@ import type { Client } from '@temporalio/client';
 import type { Payload } from '@temporalio/common';
 import { decodeFromPayloadsAtIndex, encodeToPayloads } from '@temporalio/common/internal/internal-non-workflow';
 import type { temporal } from '@temporalio/proto';
-import type { Run } from '../protocol/payloads.js';
+import { type Carry, type Run, readCarry } from '../protocol/payloads.js';
 import { unlessNotFound } from './calls.js';
 import { pages } from './pages.js';
 
@@ -52,6 +52,14 @@ export async function inputOf<T>(client: Client, run: Run): Promise<T | undefine
 /** The first value of a list of payloads, through the client's codec. */
 export function decode<T>(client: Client, list: { payloads?: Payload[] | null } | null | undefined): Promise<T> {
   return decodeFromPayloadsAtIndex<T>(client.options.loadedDataConverter, 0, list?.payloads);
+}
+
+/** What the run of an instance that has this first event began with. */
+export async function carryIn(
+  client: Client,
+  { input }: { input?: { payloads?: Payload[] | null } | null },
+): Promise<Carry> {
+  return readCarry(await decode(client, input));
 }
 
 export async function encode(client: Client, value: unknown): Promise<{ payloads: Payload[] }> {

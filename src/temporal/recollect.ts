@@ -1,10 +1,10 @@
 import type { Client } from '@temporalio/client';
 import type { Definition } from '../language/definition.js';
 import { viewOf } from '../protocol/ledger.js';
-import { COMMAND_UPDATE, PUBLISH_ACTIVITY } from '../protocol/names.js';
-import type { Carry, Command, Reply, Run } from '../protocol/payloads.js';
+import { COMMAND_UPDATE, LATER_COMMAND_UPDATE, PUBLISH_ACTIVITY, REPAIR_SIGNAL } from '../protocol/names.js';
+import type { Command, Reply, Run } from '../protocol/payloads.js';
 import type { Publication, View } from '../protocol/view.js';
-import { decode, eventsBackwards, type HistoryEvent } from './history.js';
+import { carryIn, decode, eventsBackwards, type HistoryEvent } from './history.js';
 
 /** What a history tells of its instance. Reading it needs no worker. */
 export type Recollection =
@@ -41,13 +41,15 @@ async function* read(client: Client, run: Run, event: HistoryEvent, completed: b
   const request =
     event.workflowExecutionUpdateAcceptedEventAttributes?.acceptedRequest ??
     event.workflowExecutionUpdateAdmittedEventAttributes?.request;
-  if (request?.input?.name === COMMAND_UPDATE) {
-    const command = await decode<Command>(client, request.input.args);
+  const signal = event.workflowExecutionSignaledEventAttributes;
+  const updates = [COMMAND_UPDATE, LATER_COMMAND_UPDATE].includes(request?.input?.name ?? '');
+  if (updates || signal?.signalName === REPAIR_SIGNAL) {
+    const command = await decode<Command>(client, updates ? request?.input?.args : signal?.input);
     if (command.type === 'migrate') yield { kind: 'definition', definition: command.definition };
   }
   const started = event.workflowExecutionStartedEventAttributes;
   if (started) {
-    const carry = await decode<Carry>(client, started.input);
+    const carry = await carryIn(client, started);
     yield { kind: 'view', view: viewOf(carry, run.runId) };
     yield { kind: 'definition', definition: carry.definition };
     for (const publication of carry.outbox.toReversed()) yield { kind: 'transition', publication, published: false };

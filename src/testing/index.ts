@@ -3,18 +3,18 @@ import { compile } from '../language/compile.js';
 import { formatDiagnostic } from '../language/diagnostic.js';
 import { parseOption } from '../language/option.js';
 import { formatId } from '../machine/instance-id.js';
-import type { StringMap } from '../machine/snapshot.js';
 import type { Actions } from '../protocol/actions.js';
+import type { ContextValues } from '../protocol/context.js';
 import { readSource } from '../support/read-source.js';
 import { readContext, type Simulation, startSimulation } from './simulation.js';
 
-export type { Sender, SendResult, SimulatedTransition, Simulation } from './simulation.js';
+export type { Sender, SendResult, SimulatedInput, SimulatedTransition, Simulation } from './simulation.js';
 
 export type SimulateOptions = ({ file: string | URL } | { source: string }) & {
   /** Your real actions, or stubs. With none, every call returns `""`, and one for `$$` sets nothing. */
   actions?: Actions | undefined;
   /** The start's context. */
-  context?: StringMap | undefined;
+  context?: ContextValues | undefined;
   /** Who starts it. */
   actor?: string | undefined;
   /** `$BO`. The default is the workflow's first `bo`. */

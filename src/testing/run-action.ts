@@ -1,6 +1,6 @@
 import type { PendingCall, Snapshot } from '../machine/snapshot.js';
 import type { Input } from '../machine/step.js';
-import { type Actions, actionNamed, isFinal, portableResult } from '../protocol/actions.js';
+import { type Actions, actionNamed, codeOf, isFinal, portableResult } from '../protocol/actions.js';
 import { messageOf } from '../protocol/errors.js';
 
 const DEFAULT_ATTEMPTS = 5;
@@ -26,7 +26,7 @@ export async function runAction(actions: Actions, call: PendingCall, snapshot: S
       return { type: 'result', key, result: portableResult(name, result) };
     } catch (error) {
       if (isFinal(error) || attempt >= (policy?.attempts ?? DEFAULT_ATTEMPTS))
-        return { type: 'failure', key, error: messageOf(error) };
+        return { type: 'failure', key, error: messageOf(error), code: codeOf(error) };
     }
   }
 }

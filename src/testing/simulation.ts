@@ -1,14 +1,15 @@
-import type { Definition } from '../language/definition.js';
-import { DURATION_FORM, parseDuration } from '../language/duration.js';
+import { type Definition, displayOf, type TimerKind } from '../language/definition.js';
 import { stateNode } from '../language/outline.js';
+import { DURATION_FORM, parseDuration } from '../language/values/duration.js';
 import { openEvents } from '../machine/admission.js';
+import { instructionAt } from '../machine/run-list.js';
 import { type Caller, hasWork, type Snapshot, type Status, type StringMap } from '../machine/snapshot.js';
+import { standingOf } from '../machine/standing.js';
 import { createSnapshot, type Input, step } from '../machine/step.js';
-import { jsonBytes } from '../machine/text.js';
 import type { Outcome, TransitionKind } from '../machine/transition.js';
 import type { Actions } from '../protocol/actions.js';
+import { type ContextValues, readStringMap, withinLimit } from '../protocol/context.js';
 import { FseError, refused } from '../protocol/errors.js';
-import { LIMITS } from '../protocol/limits.js';
 import { runAction } from './run-action.js';
 
 /** Who acts. With no `roles`, the sender has every role. */
@@ -29,6 +30,16 @@ export interface SimulatedTransition {
   at: Date;
 }
 
+export interface SimulatedInput {
+  name: string;
+  display: string;
+  /** As the file writes it; `choice` for a list of choices. */
+  type: string;
+  required: boolean;
+  choices: string[] | null;
+  option: string | null;
+}
+
 export interface SendResult {
   /** PENDING where it opened an incident. */
   outcome: 'APPLIED' | 'HALTED' | 'PENDING';
@@ -46,17 +57,23 @@ export interface Simulation {
   readonly incident: { message: string; line: number } | null;
   /** When the next timer is due. */
   readonly deadline: Date | null;
+  /** The armed timers, the next first. */
+  readonly timers: readonly { kind: TimerKind; state: string; due: Date }[];
   readonly now: Date;
   /** The events that may be sent now. */
   events(sender?: Sender): string[];
-  /** Rejects with an error that has the API's `code` where the event is refused. */
-  send(event: string, options?: Sender & { context?: StringMap | undefined }): Promise<SendResult>;
+  /** The inputs of one of the present state's events. */
+  inputs(event: string): SimulatedInput[];
+  /** Rejects with an error that has the API's `code`, and perhaps `inputs`, where the event is refused. */
+  send(event: string, options?: Sender & { context?: ContextValues | undefined }): Promise<SendResult>;
   /** Lets time pass, as in `'14d'` or in milliseconds. Each timer fires at its own time. */
   advance(duration: string | number): Promise<void>;
   /** An operator's `retry`. */
   retry(sender?: Sender): Promise<void>;
   /** An operator's `move`. */
   move(state: string, sender?: Sender): Promise<void>;
+  /** An operator's `setVariables`. */
+  setVariables(variables: ContextValues, sender?: Sender): Promise<void>;
 }
 
 export interface Origin {
@@ -74,13 +91,8 @@ function callerOf({ actor, roles }: Sender = {}): Caller {
 }
 
 /** Refuses what the API refuses, so that no test passes on a context that could never be sent. */
-export function readContext(context: StringMap = {}): StringMap {
-  const [key] = Object.entries(context).find(([, text]) => typeof text !== 'string') ?? [];
-  if (key !== undefined)
-    throw new FseError('BAD_USER_INPUT', `the value of \`${key}\` must be a string; write a number in quotes`);
-  if (jsonBytes(context) > LIMITS.contextBytes)
-    throw new FseError('LIMIT_EXCEEDED', 'the context is over the limit of 64 KiB');
-  return { ...context };
+export function readContext(context: ContextValues = {}): StringMap {
+  return withinLimit('the context', readStringMap(context));
 }
 
 class VirtualInstance implements Simulation {
@@ -121,15 +133,32 @@ class VirtualInstance implements Simulation {
     return timer ? new Date(timer.due) : null;
   }
 
+  get timers(): Simulation['timers'] {
+    return (standingOf(this.definition, this.#snapshot).timers ?? []).map((timer) => ({
+      ...timer,
+      due: new Date(timer.due),
+    }));
+  }
+
   get now(): Date {
     return new Date(this.#now);
   }
 
   events(sender?: Sender): string[] {
-    return openEvents(this.definition, this.#snapshot, callerOf(sender)).map(({ handler }) => handler.name);
+    return openEvents(this.definition, standingOf(this.definition, this.#snapshot), callerOf(sender)).map(
+      ({ handler }) => handler.name,
+    );
   }
 
-  async send(event: string, options: Sender & { context?: StringMap | undefined } = {}): Promise<SendResult> {
+  inputs(event: string): SimulatedInput[] {
+    const { inputs = [] } = stateNode(this.definition, this.state).events.get(event)?.handler ?? {};
+    return inputs.map((input) => {
+      const { name, type, optional, choices = null, option = null } = input;
+      return { name, display: displayOf(input), type, required: !optional, choices, option };
+    });
+  }
+
+  async send(event: string, options: Sender & { context?: ContextValues | undefined } = {}): Promise<SendResult> {
     const request = { event: event.normalize('NFC'), context: readContext(options.context), caller: callerOf(options) };
     const settled = await this.inTurn(() => this.run({ type: 'event', request }));
     const outcome = settled?.outcome === 'APPLIED' || settled?.outcome === 'HALTED' ? settled.outcome : 'PENDING';
@@ -161,6 +190,10 @@ class VirtualInstance implements Simulation {
     await this.inTurn(() => this.run({ type: 'move', state, actor }));
   }
 
+  async setVariables(variables: ContextValues, { actor }: Sender = {}): Promise<void> {
+    await this.inTurn(() => this.run({ type: 'set', variables: readContext(variables), actor }));
+  }
+
   inTurn<T>(work: () => Promise<T>): Promise<T> {
     const result = this.#queue.then(work);
     this.#queue = result.catch(() => {});
@@ -188,7 +221,7 @@ class VirtualInstance implements Simulation {
     if (!call || !trigger) return hasWork(this.#snapshot, this.#now) ? { type: 'tick' } : undefined;
     this.calls.push({ action: call.action, args: call.args });
     if (this.actions) return runAction(this.actions, call, this.#snapshot);
-    const consequence = stateNode(this.definition, trigger.owner).state.handlers[trigger.handler]?.body[trigger.next];
+    const consequence = instructionAt({ definition: this.definition }, trigger);
     return { type: 'result', key: call.key, result: consequence?.kind === 'call' && consequence.spread ? {} : '' };
   }
 }

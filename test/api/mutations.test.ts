@@ -16,7 +16,7 @@ const manager = () => served.api.as('manager', 'manager-1');
 const amount = (value) => ({ context: { amount: value } });
 
 describe.concurrent('the invoice example', () => {
-  it('gives the trail of the language manual, and the simulator gives the same', async () => {
+  it('gives the same trail as the simulator', async () => {
     const id = 'invoice-approval.Invoice.trail';
     expect(await clerk().start(id)).toMatchObject({
       created: true,

@@ -97,6 +97,10 @@ describe('fse simulate', () => {
     );
   });
 
+  it('lists the inputs of each event that may be sent', async () => {
+    expect((await runFse(['simulate', INVOICE, '+1s'])).stdout).toMatch(/submit.*amount.*number/s);
+  });
+
   it('is interactive with no steps: it shows the available events and goes on after a mistake', async () => {
     const { stdout } = await runFse(['simulate', INVOICE], { input: 'pay\n+soon\nsubmit amount=5\n' });
     expect(stdout).toMatch(

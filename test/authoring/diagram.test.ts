@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import mermaid from 'mermaid';
 import { expect, it } from 'vitest';
+import { arrowsOf } from '../../src/language/arrows.js';
 import { toMermaid } from '../../src/language/diagram.js';
 import { define } from '../support/machine.js';
 
@@ -66,4 +67,19 @@ it('is accepted by Mermaid with the same states and arrows, whatever the names a
     expect([states.length, edges.length]).toEqual([2, 3]);
   });
   await fc.assert(property, { seed: 99, numRuns: 200 });
+});
+
+it('labels branches, guards, joins and timers, and shows what stays', () => {
+  const { states } = define(`workflow w state a {
+    event go when $n > 1 if $n > 5 { goto b } f() else "NO" goto b goto c;
+    event note $n = $n + 1; every 1h f(); deadline $n * 1d goto c; when $n == 9 goto b; } state b {} state c {}`);
+  expect(arrowsOf(states[0]).map(({ label, target }) => `${label} → ${target}`)).toEqual([
+    'go [$n > 1, $n > 5] → b',
+    'go [$n > 1, f NO] → b',
+    'go [$n > 1, else] → c',
+    'note → a',
+    'every 1h → a',
+    'deadline $n * 1d → c',
+    '[$n == 9] → b',
+  ]);
 });

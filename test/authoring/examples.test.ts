@@ -76,7 +76,7 @@ it('refuses a context that the API would refuse', async () => {
   const source = 'workflow w state a { event e $v = $X-v; }';
   const flow = await simulate({ source });
   for (const [context, code] of [
-    [{ v: 500 }, 'BAD_USER_INPUT'],
+    [{ v: { nested: 500 } }, 'BAD_USER_INPUT'],
     [{ v: 'x'.repeat(70_000) }, 'LIMIT_EXCEEDED'],
   ]) {
     await expect(flow.send('e', { context })).rejects.toMatchObject({ code });

@@ -58,13 +58,13 @@ test('an event of another role offers that role, and the state counts follow', a
   await expect.poll(() => markedState(page)).toBe('Asked');
 });
 
-test('a halt and a refusal are shown in the workflow that they concern', async () => {
+test('a refusal is shown in the workflow that it concerns', async () => {
   const id = 'invoice-approval.Invoice.refused-1';
   await start(id);
   const page = await openTab('#/objects/Invoice/refused-1');
   const approval = card(page, 'Invoice approval');
   await button(approval, 'Submit').click();
-  expect(await approval.getByRole('alert').innerText()).toMatch(/Submit was halted\s+An amount is required$/);
+  expect(await approval.getByRole('alert').innerText()).toBe('Amount is required');
 
   // Someone else submits it while this tab's event is on its way.
   await page.route('**/graphql', async (route) => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { jsonBytes } from '../../src/language/values/text.js';
 import { createSnapshot } from '../../src/machine/step.js';
-import { jsonBytes } from '../../src/machine/text.js';
 import { Ledger } from '../../src/protocol/ledger.js';
 import { LIMITS } from '../../src/protocol/limits.js';
 import { define } from '../support/machine.js';

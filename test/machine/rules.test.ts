@@ -255,7 +255,7 @@ describe('11: calls', () => {
 
   it.each([
     ['$v =', { a: 1 }, 'returned a map'],
-    ['$v =', [1], 'returned a list'],
+    ['$v =', [[1]], 'returned a list'],
     ['$$ =', 'text', '`$$` takes a map'],
     ['$$ =', { a: {} }, 'a map under `a`'],
     ['$v =', 'x'.repeat(140_000), 'limit of 128 KiB'],

@@ -81,6 +81,7 @@ const TABLE = [
   ['erase', operations.Erase, ['NOT_FOUND', 'FORBIDDEN', 'FORBIDDEN', 'CONFLICT']],
   ['retry', operations.Retry, OPERATE],
   ['move', operations.Move, OPERATE],
+  ['setVariables', operations.SetVariables, OPERATE],
   ['migrate', operations.Migrate, OPERATE],
 ];
 
@@ -108,7 +109,7 @@ describe.each(['headers', 'tokens'])('with %s', (mode) => {
   it.each(rows.filter(([transport, name]) => transport !== 'http' || !name.startsWith('subscription')))(
     '%s: %s',
     async (transport, name, query, expected) => {
-      const variables = { id: await target(name), event: 'sign', state: 'a', after: urls.first };
+      const variables = { id: await target(name), event: 'sign', state: 'a', variables: { v: '1' }, after: urls.first };
       const got = [];
       for (const caller of CALLERS) {
         got.push(

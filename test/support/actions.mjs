@@ -15,6 +15,12 @@ const actions = {
   nan: () => Number.NaN,
   pay: (_, invoice, amount) => `receipt ${invoice} ${amount}`,
   remind() {},
+  nudge() {},
+  alert() {},
+  refund(_, __, amount) {
+    if (Number(amount) > 100)
+      throw Object.assign(new Error('the card was declined'), { final: true, code: 'DECLINED' });
+  },
 
   flaky(call, goodAttempt) {
     if (call.attempt >= Number(goodAttempt)) return 'at last';

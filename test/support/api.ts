@@ -3,7 +3,7 @@ import { WebSocket } from 'ws';
 import * as operations from './operations.js';
 
 function failure({ message, extensions }) {
-  return Object.assign(new Error(message), { code: extensions?.code });
+  return Object.assign(new Error(message), { code: extensions?.code, inputs: extensions?.inputs });
 }
 
 function unwrap({ data, errors }) {
@@ -55,6 +55,7 @@ export class Api {
   erase = (id) => this.request(operations.Erase, { id });
   retry = (id) => this.request(operations.Retry, { id });
   move = (id, state, reason) => this.request(operations.Move, { id, state, reason });
+  set = (id, variables, reason) => this.request(operations.SetVariables, { id, variables, reason });
   migrate = (id, more) => this.request(operations.Migrate, { id, ...more });
   instance = (id) => this.request(operations.Instance, { id });
   object = (type, key, option) => this.request(operations.BusinessObject, { type, key, option });

@@ -17,7 +17,7 @@ export class Driver {
     this.definition = define(source);
     const id = `${this.definition.name}.Thing.a.1`;
     this.snapshot = createSnapshot(this.definition, { id, generation: 'g', context, now: 0 });
-    this.apply({ type: 'start', actor: 'starter' });
+    this.started = this.apply({ type: 'start', actor: 'starter' });
   }
 
   apply(input) {
@@ -40,7 +40,8 @@ export class Driver {
   }
 
   answer = (result) => this.apply({ type: 'result', key: this.snapshot.call.key, result });
-  fail = (error) => this.apply({ type: 'failure', key: this.snapshot.call.key, error });
+  fail = (error, code) => this.apply({ type: 'failure', key: this.snapshot.call.key, error, code });
+  set = (variables) => this.apply({ type: 'set', variables, actor: 'operator' });
   migrate = (source, stateMap = {}) =>
     this.apply({ type: 'migrate', definition: define(source), stateMap, actor: 'operator' });
 

@@ -47,6 +47,12 @@ export const Move = graphql(`
   mutation Move($id: ID!, $state: String!, $reason: String) { move(id: $id, state: $state, reason: $reason) { ...InstanceFacts } }
 `);
 
+export const SetVariables = graphql(`
+  mutation SetVariables($id: ID!, $variables: StringMap!, $reason: String) {
+    setVariables(id: $id, variables: $variables, reason: $reason) { ...InstanceFacts }
+  }
+`);
+
 export const Migrate = graphql(`
   mutation Migrate($id: ID!, $version: String, $stateMap: StringMap, $dryRun: Boolean) {
     migrate(id: $id, version: $version, stateMap: $stateMap, dryRun: $dryRun) { ...InstanceFacts }

@@ -1,13 +1,14 @@
 import { ApplicationFailure, type Context } from '@temporalio/activity';
 import { DefaultFailureConverter, defaultPayloadConverter, type Headers } from '@temporalio/common';
 import { type ActivityInterceptors, Worker, type WorkerOptions } from '@temporalio/worker';
+import { clip } from '../../src/language/values/text.js';
 import type { StringMap } from '../../src/machine/snapshot.js';
-import { clip } from '../../src/machine/text.js';
 import { MAX_MESSAGE_LENGTH } from '../../src/machine/turn.js';
 import {
   type ActionCall,
   type Actions,
   actionNamed,
+  codeOf,
   FinalError,
   isFinal,
   portableResult,
@@ -56,9 +57,9 @@ async function perform(actions: Actions, activity: Context, context: StringMap, 
 
 /** With `encoded`, the message and the stack go into a payload, which a codec covers. */
 function failureOf(error: unknown, encoded: boolean): ApplicationFailure {
-  const { name = 'Error', stack = '' } = error instanceof Error ? error : {};
+  const { stack = '' } = error instanceof Error ? error : {};
   const message = clip(messageOf(error), MAX_MESSAGE_LENGTH);
-  const failure = ApplicationFailure.create({ message, type: name, nonRetryable: isFinal(error) });
+  const failure = ApplicationFailure.create({ message, type: codeOf(error), nonRetryable: isFinal(error) });
   failure.stack = clip(stack, 2 * MAX_MESSAGE_LENGTH);
   // The worker's own converter sends a failure that has its wire form as it is.
   if (encoded)

@@ -2,7 +2,7 @@ import type { Client } from '@temporalio/client';
 import { Worker } from '@temporalio/worker';
 import { DeterminismViolationError } from '@temporalio/workflow';
 import { REMAINS_QUERY, REMAINS_REPLAY } from '../../src/protocol/names.js';
-import type { Carry, Run } from '../../src/protocol/payloads.js';
+import { type Carry, type Run, readCarry, type StoredCarry } from '../../src/protocol/payloads.js';
 import { Gate } from '../../src/support/concurrency.js';
 import { callTemporal } from '../../src/temporal/calls.js';
 import { type HistoryEvent, historyOfRun } from '../../src/temporal/history.js';
@@ -53,6 +53,7 @@ async function byReplay(client: Client, run: Run): Promise<Carry | undefined> {
  * that one is replayed here. Undefined where this code cannot replay it.
  */
 export function lastLedger(client: Client, run: Run, lastTask: number): Promise<Carry | undefined> {
-  const ask = () => client.workflow.getHandle(run.id, run.runId).query<Carry, [number]>(REMAINS_QUERY, lastTask);
+  const ask = () =>
+    client.workflow.getHandle(run.id, run.runId).query<StoredCarry, [number]>(REMAINS_QUERY, lastTask).then(readCarry);
   return callTemporal(client, 8000, ask).catch(() => byReplay(client, run));
 }

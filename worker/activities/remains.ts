@@ -1,6 +1,6 @@
 import type { Client } from '@temporalio/client';
+import { jsonBytes } from '../../src/language/values/text.js';
 import type { EventRequest } from '../../src/machine/snapshot.js';
-import { jsonBytes } from '../../src/machine/text.js';
 import { Ledger } from '../../src/protocol/ledger.js';
 import { LIMITS } from '../../src/protocol/limits.js';
 import { EVENT_SIGNAL, WFS_EVENT_SIGNAL } from '../../src/protocol/names.js';
@@ -10,7 +10,7 @@ import { wfsRequest } from '../../src/protocol/wfs.js';
 import { announce } from '../../src/recovery/announce.js';
 import type { Store } from '../../src/store/store.js';
 import { describeInstance } from '../../src/temporal/calls.js';
-import { decode, eventsBackwards, timeOf } from '../../src/temporal/history.js';
+import { carryIn, decode, eventsBackwards, timeOf } from '../../src/temporal/history.js';
 import { recollect } from '../../src/temporal/recollect.js';
 import { lastLedger } from './last-ledger.js';
 
@@ -39,7 +39,7 @@ async function readEnding(client: Client, run: Run): Promise<Ending> {
     if (signalName === WFS_EVENT_SIGNAL) ending.unseen.unshift(wfsRequest(await decode(client, input)));
 
     const started = event.workflowExecutionStartedEventAttributes;
-    if (started) ending.carry = await decode<Carry>(client, started.input);
+    if (started) ending.carry = await carryIn(client, started);
     const lastTask = event.workflowTaskCompletedEventAttributes?.startedEventId;
     if (lastTask) {
       ending.carry = await lastLedger(client, run, Number(lastTask));

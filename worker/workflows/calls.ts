@@ -2,6 +2,7 @@ import {
   ActivityFailure,
   ApplicationFailure,
   type CancellationScope,
+  patched,
   scheduleActivity,
   TimeoutFailure,
 } from '@temporalio/workflow';
@@ -45,9 +46,13 @@ export async function runCall(
     return activity;
   };
   try {
-    return { type: 'result', key: call.key, result: await scope.run(schedule) };
+    const result = await scope.run(schedule);
+    const hasList = [result, ...Object.values(typeof result === 'object' ? (result ?? {}) : {})].some(Array.isArray);
+    return { type: 'result', key: call.key, result, scalarsOnly: hasList && !patched('list-results') };
   } catch (error) {
-    return { type: 'failure', key: call.key, error: explain(error, call.action, policy) };
+    const cause = error instanceof ActivityFailure ? (error.cause ?? error) : error;
+    const code = cause instanceof ApplicationFailure ? (cause.type ?? undefined) : undefined;
+    return { type: 'failure', key: call.key, error: explain(cause, call.action, policy), code };
   }
 }
 
@@ -55,8 +60,7 @@ function seconds(milliseconds = 0): string {
   return `${milliseconds / 1000} s`;
 }
 
-function explain(error: unknown, action: string, policy: CallDefaults): string {
-  const cause = error instanceof ActivityFailure ? (error.cause ?? error) : error;
+function explain(cause: unknown, action: string, policy: CallDefaults): string {
   if (cause instanceof TimeoutFailure) {
     if (cause.timeoutType === 'SCHEDULE_TO_START') {
       return `no worker took \`${action}\` from the queue \`${policy.queue}\` within ${seconds(policy.wait)}`;

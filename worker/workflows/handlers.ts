@@ -8,21 +8,19 @@ import type { Wake } from './wake.js';
 
 /** Every handler is synchronous, so none holds an Update open, and none is unfinished when a run ends. */
 export function setHandlers(ledger: Ledger, wake: Wake): void {
-  setHandler(
-    defineUpdate<Reply, [Command]>(names.COMMAND_UPDATE),
-    (command) => {
-      wake('update');
-      return ledger.submit(command, Date.now());
-    },
-    {
-      validator(command) {
-        const refusal = ledger.refusalOf(command, Date.now());
-        if (refusal) throw ApplicationFailure.nonRetryable(refusal.message, refusal.code);
-        const repeat = command.type === 'event' && command.takesRepeat && ledger.replyToRepeat(command);
-        if (repeat) throw ApplicationFailure.nonRetryable('a repeat', names.REPEAT_FAILURE, repeat);
-      },
-    },
-  );
+  const submit = (command: Command): Reply => {
+    wake('update');
+    return ledger.submit(command, Date.now());
+  };
+  const validator = (command: Command): void => {
+    const refusal = ledger.refusalOf(command, Date.now());
+    if (refusal) throw ApplicationFailure.nonRetryable(refusal.message, refusal.code, refusal.inputs);
+    const repeat = command.type === 'event' && command.takesRepeat && ledger.replyToRepeat(command);
+    if (repeat) throw ApplicationFailure.nonRetryable('a repeat', names.REPEAT_FAILURE, repeat);
+  };
+  for (const name of [names.COMMAND_UPDATE, names.LATER_COMMAND_UPDATE]) {
+    setHandler(defineUpdate<Reply, [Command]>(name), submit, { validator });
+  }
 
   const enqueue = (request: EventRequest): void => {
     if (ledger.reusesId(request) && patched('refuse-reused-id')) ledger.refuseReuse(request, Date.now());

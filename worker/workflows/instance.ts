@@ -15,7 +15,7 @@ import { nextGeneration } from '../../src/protocol/generation.js';
 import { Ledger } from '../../src/protocol/ledger.js';
 import { LIMITS } from '../../src/protocol/limits.js';
 import { REMAINS_QUERY, REMAINS_REPLAY } from '../../src/protocol/names.js';
-import type { Carry } from '../../src/protocol/payloads.js';
+import { type Carry, readCarry, type StoredCarry, storeCarry } from '../../src/protocol/payloads.js';
 import { Effects } from './effects.js';
 import { setHandlers } from './handlers.js';
 import { hooks, takeReset } from './interceptors.js';
@@ -49,8 +49,8 @@ function shouldContinue(ledger: Ledger, effects: Effects, carry: Carry, info: Wo
 function keepCheckpoints(ledger: Ledger): () => void {
   let before: Carry | undefined;
   let [previousTask, task] = [0, workflowInfo().historyLength];
-  setHandler(defineQuery<Carry, [number]>(REMAINS_QUERY), (lastTask) =>
-    before && (task !== lastTask || task === previousTask) ? before : ledger.toCarry(),
+  setHandler(defineQuery<StoredCarry, [number]>(REMAINS_QUERY), (lastTask) =>
+    storeCarry(before && (task !== lastTask || task === previousTask) ? before : ledger.toCarry()),
   );
   return () => {
     [previousTask, task] = [task, workflowInfo().historyLength];
@@ -61,8 +61,8 @@ function keepCheckpoints(ledger: Ledger): () => void {
 const { remains } = proxySinks<{ remains: { keep(carry: Carry): void } }>();
 
 /** The interpreter: one workflow type for every definition. */
-export async function fseInstance(carry: Carry): Promise<void> {
-  if (carry.format !== 1) throw new Error(`this instance has format ${carry.format}, from a later fse-gateway`);
+export async function fseInstance(input: StoredCarry): Promise<void> {
+  const carry = readCarry(input);
   const ledger = new Ledger(carry, workflowInfo().runId);
   const causes = new Set<Cause>(['other']);
   const wake: Wake = (cause) => causes.add(cause);
@@ -105,7 +105,9 @@ export async function fseInstance(carry: Carry): Promise<void> {
       const running = ledger.snapshot.status === 'RUNNING';
       if (!running && ledger.outbox.isEmpty) return;
       if (running && shouldContinue(ledger, effects, carry, seen.info)) {
-        await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(ledger.toCarry());
+        await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(
+          storeCarry(ledger.toCarry()),
+        );
       }
       effects.sync(stirred && !updated);
     }

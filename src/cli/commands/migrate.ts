@@ -39,7 +39,7 @@ export function migrate(workflow: string, flags: MigrateFlags): Promise<void> {
         versionedName(definition),
       );
       throw new Error(
-        `no worker serves \`${versionedName({ name: workflow, version: flags.to })}\`; served: ${served.join(', ') || 'none'}`,
+        `no worker serves \`${versionedName({ name: workflow, version: flags.to || undefined })}\`; served: ${served.join(', ') || 'none'}`,
       );
     }
 
@@ -53,7 +53,7 @@ export function migrate(workflow: string, flags: MigrateFlags): Promise<void> {
       }
     }
     const report = progress();
-    const request = { version: target.definition.version, stateMap, dryRun: flags.dryRun };
+    const request = { version: target.definition.version ?? '', stateMap, dryRun: flags.dryRun };
     await forEachConcurrently(running(), CONCURRENCY, async ({ id, definition, taskQueue }) => {
       if (life.signal.aborted) return;
       try {

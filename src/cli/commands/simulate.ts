@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import { loadActions } from '../../../worker/actions/load.js';
-import { parseDuration } from '../../language/duration.js';
+import { formatDuration, parseDuration } from '../../language/values/duration.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { FseError, messageOf } from '../../protocol/errors.js';
 import { type Sender, type SimulatedTransition, type Simulation, simulate as start } from '../../testing/index.js';
@@ -11,10 +11,10 @@ interface SimulateFlags extends Sender {
   context?: string;
 }
 
-/** Splits at spaces, except within quotes. */
+/** Splits at spaces, except within quotes. A list in square brackets keeps its own. */
 function words(text: string): string[] {
-  const parts = text.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
-  return parts.map((part) => part.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
+  const parts = text.match(/[^\s=]+=\[(?:"(?:[^"\\]|\\.)*"|[^"\]])*\]|(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
+  return parts.map((part) => (/^[^=]+=\[/.test(part) ? part : part.replace(/"([^"]*)"|'([^']*)'/g, '$1$2')));
 }
 
 function contextOf(pairs: string[]): StringMap {
@@ -34,23 +34,7 @@ function slipIn(word: string): string | undefined {
   return parseDuration(word) === undefined ? undefined : `to let time pass, write \`+${word}\``;
 }
 
-const UNITS: [string, number][] = [
-  ['d', 86_400_000],
-  ['h', 3_600_000],
-  ['m', 60_000],
-  ['s', 1000],
-  ['ms', 1],
-];
-
-function elapsed(milliseconds: number): string {
-  let left = milliseconds;
-  const parts = UNITS.flatMap(([unit, size]) => {
-    const amount = Math.floor(left / size);
-    left -= amount * size;
-    return amount > 0 ? [`${amount}${unit}`] : [];
-  });
-  return `+${parts.join('') || '0s'}`;
-}
+const elapsed = (milliseconds: number): string => `+${formatDuration(milliseconds)}`;
 
 /** Takes steps, and prints each transition that they make. */
 class Session {
@@ -89,8 +73,22 @@ class Session {
     say(`\n${status} in ${state}`);
     for (const [name, value] of Object.entries(variables)) say(`  $${name} = ${JSON.stringify(value)}`);
     if (incident) say(`  incident on line ${incident.line}: ${incident.message}`);
-    else if (status === 'RUNNING') say(`  available: ${this.simulation.events(this.sender).join(', ') || 'none'}`);
+    else if (status === 'RUNNING') this.#printEvents();
     if (deadline && !incident) say(`  next timer: ${elapsed(deadline.getTime() - now.getTime())}`);
+  }
+
+  #printEvents(): void {
+    const events = this.simulation.events(this.sender);
+    say(`  available: ${events.join(', ') || 'none'}`);
+    for (const event of events) {
+      const inputs = this.simulation.inputs(event).map(({ name, type, required, choices, option }) => {
+        const rules = [choices?.join(' | ') ?? type, option?.replace(/;\s*$/, ''), !required && 'optional'].filter(
+          Boolean,
+        );
+        return `${name}=<${rules.join('; ')}>`;
+      });
+      if (inputs.length > 0) say(`    ${event} ${inputs.join(' ')}`);
+    }
   }
 
   #printTrail(): void {
@@ -135,8 +133,14 @@ export async function simulate(file: string, steps: string[], flags: SimulateFla
   const simulation = await start({ file, actions, actor, context: contextOf(words(flags.context ?? '')) });
   const session = new Session(simulation, { actor, roles });
   if (steps.length === 0) return converse(session, simulation);
-  for (const step of steps) {
-    await session.take(step).catch((error) => Promise.reject(new Error(`step "${step}": ${explain(error)}`)));
+  for (const [index, step] of steps.entries()) {
+    // An event that lacks its inputs is refused before the step that holds them is reached.
+    const slipAhead = (error: unknown): string | undefined =>
+      error instanceof FseError && error.code === 'BAD_USER_INPUT'
+        ? slipIn(words(steps[index + 1] ?? '')[0] ?? '')
+        : undefined;
+    const told = (error: unknown): string => [explain(error), slipAhead(error)].filter(Boolean).join('; ');
+    await session.take(step).catch((error) => Promise.reject(new Error(`step "${step}": ${told(error)}`)));
   }
   session.printStanding();
 }

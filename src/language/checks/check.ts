@@ -1,11 +1,38 @@
-import type { Consequence } from '../definition.js';
+import type { Consequence, Handler, Input } from '../definition.js';
 import type { Diagnostic, Position } from '../diagnostic.js';
-import type { Draft } from '../draft.js';
+import type { Expression } from '../expression.js';
+import type { Draft } from '../grammar/draft.js';
+import { consequencesIn, expressionsIn, inputsOf } from '../graph.js';
 
 export type Check = (draft: Draft, path: string | undefined) => Iterable<Diagnostic>;
 
+export function handlersOf(draft: Draft): Handler[] {
+  return draft.states.flatMap((state) => state.handlers);
+}
+
 export function consequencesOf(draft: Draft): Consequence[] {
-  return draft.states.flatMap((state) => state.handlers.flatMap((handler) => handler.body));
+  return handlersOf(draft).flatMap((handler) => consequencesIn(handler.body));
+}
+
+export function allExpressions(draft: Draft): Expression[] {
+  return handlersOf(draft).flatMap(expressionsIn);
+}
+
+export function allInputs(draft: Draft): Input[] {
+  return [...(draft.workflow.inputs ?? []), ...handlersOf(draft).flatMap(inputsOf)];
+}
+
+/** The variables that the file sets by name, once for each place. */
+export function variablesSet(draft: Draft): string[] {
+  const assigned = consequencesOf(draft).flatMap((each) =>
+    'variable' in each && each.variable ? [each.variable] : [],
+  );
+  return [...assigned, ...allInputs(draft).flatMap(({ name, checkOnly }) => (checkOnly ? [] : [name]))];
+}
+
+/** `$$ =` may set any variable. */
+export function hasSpread(draft: Draft): boolean {
+  return consequencesOf(draft).some((each) => each.kind === 'call' && each.spread);
 }
 
 export function positionOf({ line, col }: Consequence): Position {

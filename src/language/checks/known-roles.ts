@@ -1,5 +1,5 @@
 import { type Diagnostic, warning } from '../diagnostic.js';
-import type { Draft } from '../draft.js';
+import type { Draft } from '../grammar/draft.js';
 import { closest, didYouMean } from '../suggest.js';
 
 /** The keywords that may follow a role list, where a misspelt one would be read as a role. */

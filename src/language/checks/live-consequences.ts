@@ -1,10 +1,11 @@
 import { type Diagnostic, warning } from '../diagnostic.js';
-import type { Draft } from '../draft.js';
+import type { Draft } from '../grammar/draft.js';
 import { endsList } from '../graph.js';
-import { positionOf } from './check.js';
+import { consequencesOf, handlersOf, positionOf } from './check.js';
 
 export function* liveConsequences(draft: Draft): Iterable<Diagnostic> {
-  for (const { body } of draft.states.flatMap((state) => state.handlers)) {
+  const branches = consequencesOf(draft).flatMap((each) => (each.kind === 'if' ? [each.body, each.orElse ?? []] : []));
+  for (const body of [...handlersOf(draft).map((handler) => handler.body), ...branches]) {
     const end = body.findIndex(endsList);
     const [last, dead] = [body[end], body[end + 1]];
     if (last && dead) {

@@ -1,19 +1,21 @@
 import type { Consequence, Handler } from '../definition.js';
 import { type Diagnostic, warning } from '../diagnostic.js';
-import type { Draft } from '../draft.js';
-import { endsList, jumpOf } from '../graph.js';
+import type { Draft } from '../grammar/draft.js';
+import { consequencesIn, endsList, jumpsOf } from '../graph.js';
 import { outlineOf, type StateNode } from '../outline.js';
 
 function runnable({ body }: Handler): Consequence[] {
   const end = body.findIndex(endsList);
-  return end < 0 ? body : body.slice(0, end + 1);
+  return consequencesIn(end < 0 ? body : body.slice(0, end + 1));
 }
 
 /** Every consequence that can run while the instance is in `node`. */
-function consequencesIn(node: StateNode): Consequence[] {
+function runnableIn(node: StateNode): Consequence[] {
   const own = node.state.handlers.filter(({ kind }) => kind === 'initialize' || kind === 'after');
-  const deadlines = node.path.flatMap(({ state }) => state.handlers.filter(({ kind }) => kind === 'deadline'));
-  return [...own, ...deadlines, ...Array.from(node.events.values(), ({ handler }) => handler)].flatMap(runnable);
+  const around = node.path.flatMap(({ state }) =>
+    state.handlers.filter(({ kind }) => !['initialize', 'after', 'event'].includes(kind)),
+  );
+  return [...own, ...around, ...Array.from(node.events.values(), ({ handler }) => handler)].flatMap(runnable);
 }
 
 /** Finds the states that nothing leads to, and those that nothing leads out of. */
@@ -25,8 +27,8 @@ export function* liveStates(draft: Draft): Iterable<Diagnostic> {
   const stuck = new Set<StateNode>();
   let computed = false;
   for (const node of reached) {
-    const consequences = consequencesIn(node);
-    const jumps = consequences.map(jumpOf).filter((jump) => jump !== undefined);
+    const consequences = runnableIn(node);
+    const jumps = consequences.flatMap(jumpsOf);
     for (const jump of jumps) {
       const target = 'text' in jump ? outline.get(jump.text) : undefined;
       if (target) reached.add(target);

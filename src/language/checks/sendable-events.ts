@@ -1,6 +1,6 @@
 import { admits } from '../definition.js';
 import { type Diagnostic, warning } from '../diagnostic.js';
-import type { Draft } from '../draft.js';
+import type { Draft } from '../grammar/draft.js';
 import { outlineOf } from '../outline.js';
 
 export function* sendableEvents(draft: Draft): Iterable<Diagnostic> {

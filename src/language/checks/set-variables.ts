@@ -1,23 +1,29 @@
 import { BUILT_IN_VARIABLES, isReadOnly } from '../definition.js';
 import { type Diagnostic, warning } from '../diagnostic.js';
-import type { Draft } from '../draft.js';
-import { valuesOf } from '../graph.js';
+import { LATER_BUILT_INS, partsOf } from '../expression.js';
+import type { Draft } from '../grammar/draft.js';
 import { didYouMean } from '../suggest.js';
-import { consequencesOf } from './check.js';
+import { allExpressions, hasSpread, variablesSet } from './check.js';
 
 const MAX_SUGGESTIONS = 50;
 
 export function* setVariables(draft: Draft): Iterable<Diagnostic> {
-  const consequences = consequencesOf(draft);
-  // `$$ =` may set any variable.
-  if (consequences.some((each) => each.kind === 'call' && each.spread)) return;
-  const set = new Set(consequences.flatMap((each) => ('variable' in each && each.variable ? [each.variable] : [])));
+  if (hasSpread(draft)) return;
+  const set = new Set(variablesSet(draft));
   const reported = new Set<string>();
-  for (const value of consequences.flatMap(valuesOf)) {
+  for (const value of allExpressions(draft).flatMap(partsOf)) {
     if (!('var' in value) || isReadOnly(value.var) || set.has(value.var) || reported.has(value.var)) continue;
     reported.add(value.var);
-    const known = [...set, ...BUILT_IN_VARIABLES, ...(/^x-/.test(value.var) ? [`X${value.var.slice(1)}`] : [])];
-    const hint = reported.size <= MAX_SUGGESTIONS ? didYouMean(value.var, known, '$') : '';
+    const known = [
+      ...set,
+      ...BUILT_IN_VARIABLES,
+      ...LATER_BUILT_INS,
+      ...(/^x-/.test(value.var) ? [`X${value.var.slice(1)}`] : []),
+    ];
+    const [, name = '', rest] = /^(.+)-([^-]*)$/.exec(value.var) ?? [];
+    const subtraction =
+      known.includes(name) && `; \`-\` needs a space on each side: write \`$${name} - ${rest || '…'}\``;
+    const hint = reported.size <= MAX_SUGGESTIONS ? subtraction || didYouMean(value.var, known, '$') : '';
     yield warning('never-set', draft.at(value), `\`$${value.var}\` is read and never set${hint}`);
   }
 }

@@ -1,5 +1,7 @@
 import { type Diagnostic, error } from '../diagnostic.js';
-import type { Draft } from '../draft.js';
+import type { Draft } from '../grammar/draft.js';
+import { inputsOf } from '../graph.js';
+import { handlersOf } from './check.js';
 
 export function* uniqueNames(draft: Draft): Iterable<Diagnostic> {
   function* repeats<T extends object>(nodes: T[], label: (node: T) => string | undefined): Iterable<Diagnostic> {
@@ -13,6 +15,9 @@ export function* uniqueNames(draft: Draft): Iterable<Diagnostic> {
     }
   }
   yield* repeats(draft.states, ({ name }) => name && `state \`${name}\``);
+  for (const inputs of [draft.workflow.inputs ?? [], ...handlersOf(draft).map(inputsOf)]) {
+    yield* repeats(inputs, ({ name }) => `input \`${name}\``);
+  }
   for (const state of draft.states) {
     yield* repeats(state.handlers, (handler) => {
       if (handler.kind === 'event') return handler.name && `event \`${handler.name}\` in \`${state.name}\``;

@@ -1,5 +1,5 @@
 import { type Diagnostic, error } from '../diagnostic.js';
-import type { Draft } from '../draft.js';
+import type { Draft } from '../grammar/draft.js';
 
 export function* versionInFileName(draft: Draft, path: string | undefined): Iterable<Diagnostic> {
   const { name, version } = draft.workflow;

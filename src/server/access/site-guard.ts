@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
-import { clip } from '../../machine/text.js';
+import { clip } from '../../language/values/text.js';
 import { FseError } from '../../protocol/errors.js';
 import { header } from '../http.js';
 

@@ -1,4 +1,4 @@
-import { storedBytes } from '../../machine/text.js';
+import { storedBytes } from '../../language/values/text.js';
 import { LIMITS } from '../../protocol/limits.js';
 import { overLimit } from '../../service/input.js';
 

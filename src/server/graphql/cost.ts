@@ -15,7 +15,10 @@ import { introspectionCost } from './introspection-cost.js';
 import { fieldsIn, fragmentsOf } from './shape-limits.js';
 
 /** The lists whose length the workflow files decide: what is usual, and the most there is. */
-export type ListSizes = Record<'workflowTypes' | 'workflows' | 'states' | 'events', { usual: number; most: number }>;
+export type ListSizes = Record<
+  'workflowTypes' | 'workflows' | 'states' | 'events' | 'inputs',
+  { usual: number; most: number }
+>;
 
 type Variables = Readonly<Record<string, unknown>>;
 export type Cost = (variables: Variables, sizes: ListSizes) => number;
@@ -29,6 +32,10 @@ const SIZED_BY_FILES: Record<string, keyof ListSizes> = {
   'WorkflowType.stateCounts': 'states',
   'WorkflowInstance.events': 'events',
   'State.events': 'events',
+  'State.arrows': 'events',
+  'WorkflowInstance.timers': 'events',
+  'Event.inputs': 'inputs',
+  'WorkflowType.inputs': 'inputs',
   'State.predecessors': 'events',
 };
 

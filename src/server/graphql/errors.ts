@@ -27,5 +27,11 @@ export function publicError(error: unknown, log: Logger, fallbackCode = 'BAD_USE
       : aboutRequest && error instanceof Error
         ? [abridged(error.message), String(cause.extensions.code ?? fallbackCode)]
         : ['Unexpected error.', 'INTERNAL_SERVER_ERROR'];
-  return Object.assign(new GraphQLError(message, { path, extensions: { code } }), { locations: located?.locations });
+  return Object.assign(
+    new GraphQLError(message, {
+      path,
+      extensions: { code, ...(cause instanceof FseError && cause.inputs && { inputs: cause.inputs }) },
+    }),
+    { locations: located?.locations },
+  );
 }

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { inputsOf } from '../../language/graph.js';
 import { outlineOf } from '../../language/outline.js';
 import { type Viewer, visibilityOf } from '../../service/access.js';
 import { type Catalog, type Offer, optionsOf } from '../../service/read/catalog.js';
@@ -29,6 +30,14 @@ export function listSizesOf(catalog: Catalog, viewer: Viewer): ListSizes {
     workflows: summarize([...types].map((type) => catalog.visible(viewer, type, undefined).length).filter(Boolean)),
     states: summarize(outlines.map((nodes) => nodes.length)),
     events: summarize(outlines.flat().map((node) => node.events.size)),
+    inputs: summarize(
+      latest
+        .flatMap(({ definition }) => [
+          definition.inputs ?? [],
+          ...definition.states.flatMap(({ handlers }) => handlers.map(inputsOf)),
+        ])
+        .map(({ length }) => length),
+    ),
   };
   byVisibility.set(visibility, sizes);
   return sizes;

@@ -106,10 +106,10 @@ export class Catalog {
     return offers.filter(({ definition }) => maySee(definition, caller) && fits(definition, undefined, option));
   }
 
-  /** The version asked for, or else the highest, if the caller may see it. */
+  /** The version asked for, or else the highest, if the caller may see it. `""` asks for the one that has none. */
   find(caller: Caller, name: string, version: string | undefined): Offer | undefined {
     const offer = this.versionsOf(name).find(
-      ({ definition }) => version === undefined || definition.version === version,
+      ({ definition }) => version === undefined || (definition.version ?? '') === version,
     );
     return offer && maySee(offer.definition, caller) ? offer : undefined;
   }

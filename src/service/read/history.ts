@@ -4,8 +4,7 @@ import { maySee } from '../../machine/admission.js';
 import type { Caller } from '../../machine/snapshot.js';
 import { FseError } from '../../protocol/errors.js';
 import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
-import type { Carry } from '../../protocol/payloads.js';
-import { decode, historyOfRun } from '../../temporal/history.js';
+import { carryIn, historyOfRun } from '../../temporal/history.js';
 import { wasErased } from '../../temporal/marks.js';
 import { badInput } from '../input.js';
 
@@ -21,8 +20,7 @@ export async function historyOf(
   }
   const events = await historyOfRun(client, id, runId);
   const started = events[0]?.workflowExecutionStartedEventAttributes;
-  const carry =
-    started?.workflowType?.name === INSTANCE_WORKFLOW ? await decode<Carry>(client, started.input) : undefined;
+  const carry = started?.workflowType?.name === INSTANCE_WORKFLOW ? await carryIn(client, started) : undefined;
   if (!carry || !maySee(carry.definition, caller) || (await wasErased(client, carry.snapshot))) {
     throw new FseError('NOT_FOUND', `Temporal holds no such run of \`${id}\``);
   }

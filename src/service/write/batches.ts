@@ -86,7 +86,8 @@ export class Batches {
     try {
       return { id, ...(await run()) };
     } catch (error) {
-      if (error instanceof FseError) return { id, error: { code: error.code, message: error.message } };
+      if (error instanceof FseError)
+        return { id, error: { code: error.code, message: error.message, inputs: error.inputs } };
       this.log.error({ id, err: error }, 'unexpected error');
       return { id, error: { code: 'INTERNAL_SERVER_ERROR', message: 'Unexpected error.' } };
     }

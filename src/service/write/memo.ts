@@ -1,5 +1,5 @@
+import { jsonBytes } from '../../language/values/text.js';
 import type { StringMap } from '../../machine/snapshot.js';
-import { jsonBytes } from '../../machine/text.js';
 import { LIMITS } from '../../protocol/limits.js';
 
 /** Each field is a payload of its own, with metadata to which a codec adds. */

@@ -76,7 +76,16 @@ export class Operations {
 
   async retry(viewer: Viewer, id: string): Promise<StartedInstance> {
     const instance = await this.#running(viewer, readId(id), 'retry');
-    return this.#repair(instance, { type: 'retry', ...signed(viewer) });
+    const { name, version = '', hash } = instance.definition;
+    const outdated = (this.catalog.find(viewer, name, version)?.definition.hash ?? hash) !== hash;
+    return this.#repair(instance, { type: 'retry', outdated, ...signed(viewer) });
+  }
+
+  async setVariables(viewer: Viewer, id: string, given: StringMap, reason: Maybe<string>): Promise<StartedInstance> {
+    const pairs = Object.entries(readMap('`variables`', given)).map(([name, text]) => [name.normalize('NFC'), text]);
+    const details = { variables: Object.fromEntries(pairs), reason: readReason(reason) };
+    const instance = await this.#running(viewer, readId(id), 'setVariables');
+    return this.#repair(instance, { type: 'set', ...details, ...signed(viewer) });
   }
 
   async move(viewer: Viewer, id: string, state: string, reason: Maybe<string>): Promise<StartedInstance> {

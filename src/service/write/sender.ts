@@ -1,8 +1,8 @@
 import { ApplicationFailure, WorkflowUpdateFailedError } from '@temporalio/client';
 import { ERROR_CODES, FseError, unlessUnavailable } from '../../protocol/errors.js';
 import { senderOf, ticketOf } from '../../protocol/ledger.js';
-import { COMMAND_UPDATE, REPEAT_FAILURE } from '../../protocol/names.js';
-import type { Command, Reply, Run } from '../../protocol/payloads.js';
+import { REPEAT_FAILURE } from '../../protocol/names.js';
+import { type Command, type Reply, type Run, updateNameFor } from '../../protocol/payloads.js';
 import { newest } from '../../protocol/view.js';
 import { Gates } from '../../support/concurrency.js';
 import { Bell, pause } from '../../support/time.js';
@@ -41,8 +41,13 @@ function readFailure(error: unknown): Reply | undefined {
   if (!(cause instanceof ApplicationFailure)) throw error;
   if (cause.type === REPEAT_FAILURE) return Object(cause.details?.[0]);
   if (cause.type === 'AcceptedUpdateCompletedWorkflow') return undefined;
+  if (/^No registered handler for update/.test(cause.message)) {
+    throw new FseError('UNAVAILABLE', 'a worker of an earlier release cannot do this; upgrade all workers');
+  }
   const code = ERROR_CODES.find((each) => each === cause.type);
-  throw code ? new FseError(code, cause.message) : error;
+  throw code
+    ? new FseError(code, cause.message, { inputs: cause.details?.[0] ? Object(cause.details[0]) : undefined })
+    : error;
 }
 
 /** Sends commands to instances, and waits a while for what they set going. */
@@ -63,7 +68,7 @@ export class Sender {
       client.workflow
         // To an Update that names a continued run, Temporal says for ever that it is closing.
         .getHandle(run.id, undefined, { firstExecutionRunId: run.firstRunId })
-        .executeUpdate<Reply, [Command]>(COMMAND_UPDATE, { args: [command] })
+        .executeUpdate<Reply, [Command]>(updateNameFor(command), { args: [command] })
         .catch(unlessNotFound)
         .catch((error) =>
           usedUpIn(error) === 'updates' ? this.#bySignal(run, command, deadline) : readFailure(error),

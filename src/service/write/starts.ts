@@ -1,15 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { didYouMean } from '../../language/suggest.js';
+import { clip } from '../../language/values/text.js';
 import { versionedName } from '../../language/version.js';
 import { maySee, notFound } from '../../machine/admission.js';
 import type { StringMap } from '../../machine/snapshot.js';
-import { createSnapshot } from '../../machine/step.js';
-import { clip } from '../../machine/text.js';
-import { FseError, unlessUnavailable } from '../../protocol/errors.js';
+import { createSnapshot, step } from '../../machine/step.js';
+import { FseError, refused, unlessUnavailable } from '../../protocol/errors.js';
 import { nextGeneration } from '../../protocol/generation.js';
 import { viewOf } from '../../protocol/ledger.js';
 import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
-import type { Carry, Reply } from '../../protocol/payloads.js';
+import { type Carry, type Reply, storeCarry } from '../../protocol/payloads.js';
 import type { View } from '../../protocol/view.js';
 import { within } from '../../support/time.js';
 import { activeTraceparent, contextAttributes, inSpan, SpanKind } from '../../telemetry/spans.js';
@@ -86,6 +86,7 @@ export class Starts {
         return { instance: existing, created: false };
 
       const offer = chooseOffer(this.catalog, viewer, address, request.version);
+      refuseUnfit(offer, address.id, context);
       if (existing) {
         await untilPublished(this.backends, existing.view, PATIENCE_MS);
         const latest = await this.#existing(viewer, address);
@@ -151,7 +152,7 @@ export class Starts {
         .start(INSTANCE_WORKFLOW, {
           workflowId: carry.snapshot.id,
           taskQueue: carry.placement.taskQueue,
-          args: [carry],
+          args: [storeCarry(carry)],
           memo: memoOf(carry.snapshot.startContext),
           workflowIdReusePolicy: overClosed ? 'ALLOW_DUPLICATE' : 'REJECT_DUPLICATE',
         })
@@ -173,12 +174,24 @@ export class Starts {
   }
 }
 
+/** The machine itself says whether it would take the start's inputs. */
+function refuseUnfit({ definition }: Offer, id: string, context: StringMap): void {
+  if (!definition.inputs) return;
+  const now = Date.now();
+  const { refusal } = step(
+    definition,
+    createSnapshot(definition, { id, generation: '', context, now }),
+    { type: 'start' },
+    now,
+  );
+  if (refusal) throw refused(refusal);
+}
+
 function firstCarry(offer: Offer, id: string, context: StringMap, viewer: Viewer, previous: string | undefined): Carry {
   const { definition, taskQueue, defaults } = offer;
   const now = Date.now();
   const generation = nextGeneration(now, randomBytes(6).toString('hex'), previous);
   return {
-    format: 1,
     definition,
     placement: { taskQueue, defaults },
     origin: generation,

@@ -1,9 +1,10 @@
--- In:  definitions { hash, json }
+-- In:  definitions { hash, format, json }
 local keys = require('lib/keys')
 local request = require('lib/request')
 
 local args = request.args
 
 for _, definition in ipairs(args.definitions) do
-  redis.call('SET', keys.definition(definition.hash), request.text(definition.json), 'NX')
+  local key = definition.format == 1 and keys.definition or keys.laterDefinition
+  redis.call('SET', key(definition.hash), request.text(definition.json), 'NX')
 end

@@ -18,6 +18,7 @@ return {
   holes = family('holes'), -- sorted set, by epoch: the positions of erased entries
   terms = family('terms'), -- list, by epoch: see lib/feed.lua
   definition = family('definition'), -- string, by hash
+  laterDefinition = family('definition-2'), -- the same, for those that a process of format 1 must not find
   catalog = prefix .. 'catalog', -- string: the registry's table
   lease = family('lease'), -- string that expires, by name
   doubts = prefix .. 'doubts', -- set of the ids that a repair could not read

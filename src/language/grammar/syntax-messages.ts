@@ -1,18 +1,22 @@
 import { EOF, type IParserErrorMessageProvider, type IToken } from 'chevrotain';
-import { CloseBrace, Semicolon, Workflow } from './tokens.js';
+import { STARTS_MEMBER } from './blocks.js';
+import { CloseBlock, CloseBrace, Goto, Semicolon, Workflow } from './tokens.js';
 
 export const MISSING_SEMICOLON = 'missing `;` at the end of this handler';
 
 const EXPECTED: Record<string, string> = {
   file: '`state`',
-  member: '`event`, `final-event`, `initialize`, `after`, `deadline`, `state` or `}`',
+  member: '`event`, `final-event`, `initialize`, `after`, `deadline`, `every`, `when`, `state` or `}`',
+  header: '`input` or `}`',
   consequence: 'an assignment, a call, `if`, `goto`, `halt`, `terminate` or `;`',
-  ending: '`goto` or `halt` after the condition',
-  value: 'a string, a number or a variable',
-  assigned: 'a string, a number, a variable or a call',
-  target: "a state's name or a variable",
+  block: 'an assignment, a call, `if`, `goto`, `halt`, `terminate` or `}`',
+  conditional: '`goto`, `halt` or `{`',
+  operand: 'a value',
+  assigned: 'a value or a call',
+  handlerText: 'a duration, a date or a time',
+  goto: "a state's name or a variable",
+  type: 'a type, such as `text` or `number`',
   role: 'a role',
-  operator: 'one of `==`, `!=`, `<`, `<=`, `>` and `>=`',
 };
 
 function found(token: IToken | undefined): string {
@@ -24,15 +28,23 @@ function expectedIn(rule: string, token: IToken | undefined): string {
   return `expected ${EXPECTED[rule] ?? 'something else'}, found ${found(token)}`;
 }
 
-const ENDS_HANDLER = /^(event|final-event|initialize|after|deadline|state|\}|)$/;
-
 export const syntaxMessages: IParserErrorMessageProvider = {
-  buildMismatchTokenMessage({ expected, actual }) {
+  buildMismatchTokenMessage({ expected, actual, previous, ruleName }) {
     if (expected === Semicolon) {
-      return ENDS_HANDLER.test(actual.image) ? MISSING_SEMICOLON : expectedIn('consequence', actual);
+      return STARTS_MEMBER.test(actual.image) || ['}', 'input'].includes(actual.image)
+        ? MISSING_SEMICOLON
+        : ruleName === 'declaration'
+          ? `expected \`;\`, found ${found(actual)}`
+          : expectedIn('consequence', actual);
+    }
+    if (expected === CloseBlock) return expectedIn('block', actual);
+    if (expected === Goto && previous.image === 'else') {
+      return `a call's \`else\` takes only \`goto\`, found ${found(actual)}; go to a state that does the rest`;
     }
     if (expected === CloseBrace) {
-      return actual.tokenType === EOF ? 'missing `}` at the end of a state' : expectedIn('member', actual);
+      return actual.tokenType === EOF
+        ? 'missing `}` at the end of a state'
+        : expectedIn(ruleName === 'header' ? ruleName : 'member', actual);
     }
     if (expected === EOF) return expectedIn('file', actual);
     if (expected === Workflow) return `a file starts with \`workflow\` and its name, found ${found(actual)}`;

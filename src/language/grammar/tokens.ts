@@ -1,5 +1,5 @@
 import { createToken, type IToken, Lexer, type TokenType } from 'chevrotain';
-import { type Diagnostic, error, type Position } from './diagnostic.js';
+import { type Diagnostic, error, type Position } from '../diagnostic.js';
 
 function sticky(name: string, pattern: RegExp, categories: TokenType[] = []): TokenType {
   // Chevrotain drops the `u` flag from plain patterns, and Unicode classes need it.
@@ -17,6 +17,11 @@ export const Variable = sticky('Variable', /\$[\p{L}\p{M}\p{Nd}_-]+/uy);
 
 function keyword(word: string): TokenType {
   return createToken({ name: word, label: `\`${word}\``, pattern: Lexer.NA, categories: [Name] });
+}
+
+/** A word that is a keyword only where format 1 had an error. Anywhere else it is a word like any other. */
+function softKeyword(word: string): TokenType {
+  return createToken({ name: word, label: `\`${word}\``, pattern: Lexer.NA, categories: [Word, Name] });
 }
 
 function symbol(name: string, text: string): TokenType {
@@ -39,9 +44,13 @@ export const Goto = keyword('goto');
 export const Halt = keyword('halt');
 export const Terminate = keyword('terminate');
 
+export const Input = softKeyword('input');
+export const When = softKeyword('when');
+export const Every = softKeyword('every');
+
 export const KEYWORDS: ReadonlyMap<string, TokenType> = new Map(
   [Workflow, Version, State, Option, For, Event, FinalEvent, Initialize, After, Deadline]
-    .concat([If, Else, Goto, Halt, Terminate])
+    .concat([If, Else, Goto, Halt, Terminate, Input, When, Every])
     .map((type) => [type.name, type]),
 );
 
@@ -52,23 +61,58 @@ const SingleQuoted = sticky('SingleQuoted', /['‘’][^'‘’\n]*['‘’]/y, 
 const Unclosed = sticky('Unclosed', /"[^\n;{]*/y, [Text]);
 export const Description = createToken({ name: 'Description', pattern: /<--[\s\S]*?(?:-->|$)/, line_breaks: true });
 export const Spread = symbol('Spread', '$$');
-export const Comparison = createToken({ name: 'Comparison', pattern: /[=!<>]=|[<>]/, label: 'a comparison' });
+/** An operator that is no word. */
+export const Sign = createToken({ name: 'Sign', pattern: /[=!<>]=|[<>+*]|\/(?![/*])|&&|\|\|/, label: 'an operator' });
 export const Equals = symbol('Equals', '=');
 export const OpenBrace = symbol('OpenBrace', '{');
 export const CloseBrace = symbol('CloseBrace', '}');
 export const OpenParen = symbol('OpenParen', '(');
 export const CloseParen = symbol('CloseParen', ')');
+export const OpenBracket = symbol('OpenBracket', '[');
+export const CloseBracket = symbol('CloseBracket', ']');
+/** The braces of an `if`; see blocks.ts. */
+export const OpenBlock = createToken({ name: 'OpenBlock', pattern: Lexer.NA, label: '`{`' });
+export const CloseBlock = createToken({ name: 'CloseBlock', pattern: Lexer.NA, label: '`}`' });
+export const OpenTemplate = createToken({ name: 'OpenTemplate', pattern: '`', push_mode: 'template' });
+export const CloseTemplate = createToken({
+  name: 'CloseTemplate',
+  pattern: /`|\n/,
+  pop_mode: true,
+  line_breaks: true,
+  label: 'a closing backtick',
+});
+export const TemplateText = createToken({ name: 'TemplateText', pattern: /(?:[^`{\\\n]|\\.?)+/ });
+export const OpenHole = createToken({ name: 'OpenHole', pattern: '{', push_mode: 'hole' });
+export const CloseHole = createToken({
+  name: 'CloseHole',
+  pattern: /[}\n]/,
+  pop_mode: true,
+  line_breaks: true,
+  label: '`}`',
+});
 export const Comma = symbol('Comma', ',');
 export const Semicolon = symbol('Semicolon', ';');
 
-export const TOKENS: TokenType[] = [
-  createToken({ name: 'Space', pattern: /[\s\u200b\u2060]+/, group: Lexer.SKIPPED, line_breaks: true }),
-  createToken({ name: 'Comment', pattern: /#[^\n]*/, group: Lexer.SKIPPED }),
-  ...[Description, Comparison, Equals, OpenBrace, CloseBrace, OpenParen, CloseParen, Comma, Semicolon, Spread],
-  ...[Word, Variable, Quoted, CurlyQuoted, SingleQuoted, Unclosed, Name, Text, ...KEYWORDS.values()],
+const IN_EXPRESSIONS = [
+  ...[Sign, Equals, OpenParen, CloseParen, OpenBracket, CloseBracket, Comma, OpenTemplate],
+  ...[Word, Variable, Quoted, CurlyQuoted, SingleQuoted, Unclosed],
 ];
 
-const lexer = new Lexer(TOKENS, { safeMode: true, skipValidations: true });
+const MODES = {
+  file: [
+    createToken({ name: 'Space', pattern: /[\s\u200b\u2060]+/, group: Lexer.SKIPPED, line_breaks: true }),
+    createToken({ name: 'Comment', pattern: /#[^\n]*/, group: Lexer.SKIPPED }),
+    ...[Description, OpenBrace, CloseBrace, Semicolon, Spread, ...IN_EXPRESSIONS],
+  ],
+  template: [CloseTemplate, OpenHole, TemplateText],
+  hole: [CloseHole, createToken({ name: 'Blank', pattern: /[ \t]+/, group: Lexer.SKIPPED }), ...IN_EXPRESSIONS],
+};
+
+export const TOKENS: TokenType[] = [
+  ...new Set([...Object.values(MODES).flat(), Name, Text, OpenBlock, CloseBlock, ...KEYWORDS.values()]),
+];
+
+const lexer = new Lexer({ modes: MODES, defaultMode: 'file' }, { safeMode: true, skipValidations: true });
 
 const FAULTS = new Map<TokenType, string>([
   [CurlyQuoted, 'curly quotes cannot enclose a string; use straight double quotes (")'],
@@ -104,11 +148,24 @@ function readPayload(token: IToken): string | undefined {
     token.payload = dedent(token.image.slice(3, -3));
     return token.image.length >= 6 && token.image.endsWith('-->') ? undefined : 'this description has no closing `-->`';
   }
+  if (token.tokenType === TemplateText) {
+    const asJson = (found: string, escaped = ''): string =>
+      /[`{}]/.test(escaped) ? escaped : found === '"' ? '\\"' : found;
+    return readEscapes(token, `"${token.image.replace(/\\(.)|"/g, asJson)}"`);
+  }
+  if (token.image === '\n')
+    return `this text has no closing ${token.tokenType === CloseHole ? '`}`' : 'backtick'} on its line`;
+  if (token.image === '&&' || token.image === '||')
+    return `write \`${token.image === '&&' ? 'and' : 'or'}\`, not \`${token.image}\``;
   const fault = FAULTS.get(token.tokenType);
   if (fault || token.tokenType === Quoted) token.payload = token.image.slice(1, -1);
-  if (token.tokenType !== Quoted) return fault;
+  return token.tokenType === Quoted ? readEscapes(token, token.image) : fault;
+}
+
+function readEscapes(token: IToken, quoted: string): string | undefined {
+  token.payload ??= '';
   try {
-    token.payload = JSON.parse(token.image.replaceAll('\t', '\\t'));
+    token.payload = JSON.parse(quoted.replaceAll('\t', '\\t'));
     return undefined;
   } catch {
     return 'this string holds a control character or an escape that JSON does not know; write a backslash as \\\\';
@@ -126,6 +183,7 @@ function strayMessage(text: string, offset: number): string {
   const code = text.codePointAt(offset) ?? 0;
   const character = String.fromCodePoint(code);
   if (character === '$') return '`$` needs a variable name right after it';
+  if (character === '!') return 'there is no `!`; write `!=`, `not in`, or `== "false"`';
   const name = `U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
   return `unexpected character ${/\p{C}/u.test(character) ? name : `\`${character}\` (${name})`}`;
 }

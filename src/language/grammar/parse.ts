@@ -1,17 +1,30 @@
 import { EOF, type IRecognitionException, type IToken } from 'chevrotain';
-import { type Diagnostic, error, FILE_START, type Position } from './diagnostic.js';
+import { byPosition, type Diagnostic, error, FILE_START, type Position } from '../diagnostic.js';
+import { closest } from '../suggest.js';
+import { markBlocks } from './blocks.js';
 import { Draft } from './draft.js';
-import { Grammar } from './grammar.js';
-import { closest } from './suggest.js';
+import { excessIn } from './excess.js';
+import { Grammar } from './file.js';
 import { MISSING_SEMICOLON } from './syntax-messages.js';
-import { CloseBrace, KEYWORDS, OpenBrace, retype, Semicolon, State, startOf, tokenize, Word } from './tokens.js';
+import {
+  CloseBrace,
+  KEYWORDS,
+  OpenBrace,
+  retype,
+  Semicolon,
+  State,
+  startOf,
+  tokenize,
+  Word,
+  Workflow,
+} from './tokens.js';
 
-const MAX_DEPTH = 64;
 /** Each try at a repair parses the file again, so all tries together may read only so many tokens. */
 const REPAIR_BUDGET = 100_000;
 
-/** Past this many syntax errors the file is something else, and more of them help nobody. */
-const MAX_ERRORS = 200;
+/** More syntax errors than this help nobody. Of a file that does not even begin as a workflow, a few say enough. */
+const MAX_ERRORS = 50;
+const ERRORS_OF_ANOTHER_KIND = 3;
 
 interface Attempt {
   tokens: IToken[];
@@ -31,13 +44,12 @@ function attempt(tokens: IToken[]): Attempt {
 
 /** Parses as much as it can. The draft's diagnostics hold every syntax error. */
 export function parse(text: string): Draft {
-  const { tokens, diagnostics } = tokenize(text);
-  const tooDeep = firstTooDeep(tokens);
-  if (tooDeep) {
+  const { tokens: lexed, diagnostics } = tokenize(text);
+  const tokens = markBlocks(lexed, diagnostics);
+  const excess = excessIn(tokens);
+  if (excess) {
     const draft = new Draft();
-    draft.diagnostics.push(
-      error('limit', startOf(tooDeep), `states nest deeper than the limit of ${MAX_DEPTH} levels`),
-    );
+    draft.diagnostics.push(excess);
     return draft;
   }
   const { draft, errors, tokens: repaired } = repairKeywords(attempt(tokens), diagnostics);
@@ -46,22 +58,31 @@ export function parse(text: string): Draft {
   if (diagnostics.length === 0 && draft.states.length === 0) {
     diagnostics.push(error('syntax', draft.at(draft.workflow), 'a workflow needs at least one `state`'));
   }
-  for (const diagnostic of diagnostics) draft.diagnostics.push(diagnostic);
+  const all = [...draft.diagnostics.splice(0), ...diagnostics];
+  const most = repaired[0]?.tokenType === Workflow ? MAX_ERRORS : ERRORS_OF_ANOTHER_KIND;
+  const slips = firstOfEachMember(
+    all.filter(({ code }) => code === 'syntax'),
+    repaired,
+  );
+  draft.diagnostics.push(...slips.slice(0, most));
+  if (slips.length <= most) for (const each of all) if (each.code !== 'syntax') draft.diagnostics.push(each);
+  draft.isAnotherKind = slips.length >= most;
   repaired.forEach((token, index) => {
     if (repaired[index - 1]?.tokenType === State) draft.mentionedStates.add(token.image);
   });
   return draft;
 }
 
-function firstTooDeep(tokens: IToken[]): IToken | undefined {
-  // Recovery supplies missing braces, so a `state` counts as a level whether or not its brace follows.
-  let depth = 0;
-  let unopened = 0;
-  return tokens.find(({ tokenType }) => {
-    if (tokenType === State) unopened++;
-    if (tokenType === OpenBrace) [depth, unopened] = [depth + 1, Math.max(0, unopened - 1)];
-    if (tokenType === CloseBrace) [depth, unopened] = [Math.max(0, depth - 1), 0];
-    return depth > MAX_DEPTH || (tokenType === State && unopened > 8 * MAX_DEPTH);
+/** What follows a slip, up to the next `;` or brace, is most likely its echo. */
+function firstOfEachMember(slips: Diagnostic[], tokens: IToken[]): Diagnostic[] {
+  const ends = tokens.filter(({ tokenType }) => [Semicolon, OpenBrace, CloseBrace].includes(tokenType)).map(startOf);
+  let member = 0;
+  let reported = -1;
+  return slips.sort(byPosition).filter((slip) => {
+    for (let end = ends[member]; end && byPosition(end, slip) < 0; end = ends[member]) member++;
+    const isFirst = member > reported;
+    reported = member;
+    return isFirst;
   });
 }
 

@@ -1,0 +1,80 @@
+import { type ChangeEvent, type ReactNode, useId } from 'react';
+import type { InputFragment } from '../generated/graphql.js';
+import { Markdown } from '../ui/markdown.js';
+import { ApiText } from '../ui/notice.js';
+import { hintOf, INPUT_KINDS } from './input-kinds.js';
+
+interface Props {
+  input: InputFragment;
+  value: string;
+  refusal: string | undefined;
+  onChange(value: string): void;
+}
+
+/** A phone's keypad for numbers has no minus, and in many countries a comma in place of the point. */
+function fitsKeypad({ type, min }: InputFragment): boolean {
+  return type === 'NUMBER' && Number(min ?? -1) >= 0 && (1.5).toLocaleString().includes('.');
+}
+
+function Control({ id, input, value, refusal, onChange }: Props & { id: string }): ReactNode {
+  const { control } = INPUT_KINDS[input.type];
+  const common = { id, 'aria-describedby': `${id}-notes`, 'aria-invalid': refusal !== undefined };
+  if (control === 'checkbox') {
+    const onToggle = (event: ChangeEvent<HTMLInputElement>): void => onChange(String(event.target.checked));
+    return <input {...common} type="checkbox" checked={value === 'true'} onChange={onToggle} />;
+  }
+  const field = {
+    ...common,
+    value,
+    'aria-required': input.required,
+    onChange: (event: { target: { value: string } }): void => onChange(event.target.value),
+  };
+  if (control === 'select') {
+    return (
+      <select {...field}>
+        <option value="">{input.required ? 'Choose one' : 'None'}</option>
+        {input.choices?.map((choice) => (
+          <option key={choice} value={choice}>
+            {choice}
+          </option>
+        ))}
+      </select>
+    );
+  }
+  const lines = Number(/(?:^|;)\s*lines\s*=\s*(\d+)/.exec(input.option ?? '')?.[1] ?? (control === 'lines' ? 3 : 1));
+  if (lines > 1) return <textarea {...field} rows={Math.min(lines, 20)} />;
+  return (
+    <input
+      {...field}
+      type={control}
+      autoComplete="off"
+      inputMode={fitsKeypad(input) ? 'decimal' : undefined}
+      step={control === 'datetime-local' ? 'any' : undefined}
+    />
+  );
+}
+
+/** The gateway alone judges a value, and its refusal stands beside the field. */
+export function InputField(props: Props): ReactNode {
+  const { input, refusal } = props;
+  const id = useId();
+  const hint = hintOf(input);
+  return (
+    <div className={input.type === 'BOOLEAN' ? 'field check' : 'field'}>
+      <label htmlFor={id}>
+        {input.display}
+        {!input.required && ' (optional)'}
+      </label>
+      <Control {...props} id={id} />
+      <div id={`${id}-notes`} className="notes">
+        {refusal && (
+          <p className="refusal" role="alert">
+            <ApiText text={refusal.replace(`\`${input.name}\``, () => input.display)} />
+          </p>
+        )}
+        <Markdown text={input.description} />
+        {hint && <p>{hint}</p>}
+      </div>
+    </div>
+  );
+}

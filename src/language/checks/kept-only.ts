@@ -1,0 +1,29 @@
+import { CONTEXT_PREFIX } from '../definition.js';
+import { type Diagnostic, error } from '../diagnostic.js';
+import { type Expression, partsOf, variableIn } from '../expression.js';
+import type { Draft } from '../grammar/draft.js';
+import { expressionsIn } from '../graph.js';
+import { handlersOf } from './check.js';
+
+function isPassing(part: Expression): boolean {
+  if ('builtIn' in part) return part.builtIn === 'NOW';
+  return (
+    'var' in part && (['ACTOR', 'EVENT', 'EVENTDISPLAY'].includes(part.var) || part.var.startsWith(CONTEXT_PREFIX))
+  );
+}
+
+/** A `when` is worked out between triggers too, so it cannot read what only a trigger has. */
+export function* keptOnly(draft: Draft): Iterable<Diagnostic> {
+  const conditions = handlersOf(draft).flatMap((handler) => {
+    if (handler.kind === 'when') return expressionsIn(handler);
+    return handler.kind === 'event' && handler.when ? [handler.when] : [];
+  });
+  for (const part of conditions.flatMap(partsOf).filter(isPassing)) {
+    const remedy = 'builtIn' in part ? 'use a timer' : 'store it in a variable, or test it with `if` in the list';
+    yield error(
+      'not-kept',
+      draft.at(part),
+      `this reads only what the instance keeps, and \`$${variableIn(part)}\` is not kept; ${remedy}`,
+    );
+  }
+}

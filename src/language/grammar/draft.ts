@@ -1,0 +1,157 @@
+import type { IToken } from 'chevrotain';
+import {
+  type Call,
+  CONTEXT_PREFIX,
+  type Consequence,
+  type Definition,
+  type EventHandler,
+  type Input,
+  type Named,
+  type StateDefinition,
+  type TimerHandler,
+} from '../definition.js';
+import { FILE_START, type Position, warning } from '../diagnostic.js';
+import type { Expression, Value } from '../expression.js';
+import { parseInputOption } from '../input-option.js';
+import { OptionError, parseCallOption, parseOption } from '../option.js';
+import { didYouMean } from '../suggest.js';
+import { DURATION_FORM, formatDuration, parseDuration } from '../values/duration.js';
+import { INPUT_TYPES, isInputType } from '../values/input-types.js';
+import { ExpressionDraft } from './expression-draft.js';
+import { After, Deadline, Input as InputKeyword, startOf, Variable, When } from './tokens.js';
+
+/** Names go into ids and activity types, and Temporal would fail a workflow task for ever over a long one. */
+const MAX_NAME_BYTES = 200;
+
+export interface RoleUse {
+  role: string;
+  owner: Named;
+  at: Position;
+  quoted: boolean;
+}
+
+/** A definition as far as it could be parsed, with the places that the checks point at. */
+export class Draft extends ExpressionDraft {
+  readonly workflow: Omit<Definition, 'format' | 'states' | 'source' | 'hash'> = { name: '' };
+  readonly states: StateDefinition[] = [];
+  readonly roleUses: RoleUse[] = [];
+  /** Names after `state` anywhere in the text, so that a state lost to a syntax error is not also "unknown". */
+  readonly mentionedStates = new Set<string>();
+  /** It has so many syntax errors that no check has anything useful to add. */
+  isAnotherKind = false;
+  versionAt: Position = FILE_START;
+
+  name(token: IToken): string {
+    if (token.image.includes('.')) this.fail('syntax', token, `a name cannot hold a dot: \`${token.image}\``);
+    if (Buffer.byteLength(token.image) > MAX_NAME_BYTES) {
+      this.fail('limit', token, `this name is longer than the limit of ${MAX_NAME_BYTES} bytes`);
+    }
+    return token.image;
+  }
+
+  actionName(token: IToken): string {
+    this.noteCall(token);
+    return this.name(token);
+  }
+
+  /** `time` is a single word, or an expression. */
+  timer(
+    keyword: IToken,
+    time: IToken | Expression,
+    rest: { line: number; col: number; body: Consequence[] },
+  ): TimerHandler {
+    const kind = keyword.tokenType === After ? 'after' : keyword.tokenType === Deadline ? 'deadline' : 'every';
+    if (!('image' in time)) return this.added({ kind, time, ...rest });
+    const ms = parseDuration(time.image);
+    if (ms === undefined) this.fail('duration', time, `\`${time.image}\` is no duration; ${DURATION_FORM}`);
+    if (kind !== 'every') return { kind, duration: time.image, ms: ms ?? 1, ...rest };
+    return this.added({ kind, time: this.place({ text: formatDuration(ms ?? 1000) ?? '' }, time), ...rest });
+  }
+
+  addGuard(event: EventHandler, keyword: IToken, condition: Expression): void {
+    if (event.when) this.fail('syntax', keyword, 'an event has one `when`; join its conditions with `and`');
+    event.when = this.added(condition);
+  }
+
+  addFallback(call: Call, keyword: IToken, code: IToken | undefined, target: Value): void {
+    if (call.otherwise)
+      this.fail('syntax', keyword, 'nothing comes after the plain `else goto`, which takes every failure');
+    if (code) call.catches = this.added([...(call.catches ?? []), { code: String(code.payload), target }]);
+    else call.otherwise = target;
+  }
+
+  addInput(owner: { inputs?: Input[] }, variable: IToken): Input {
+    const written = variable.image.slice(1);
+    const checkOnly = written.startsWith(CONTEXT_PREFIX);
+    const input: Input = { name: checkOnly ? written.slice(CONTEXT_PREFIX.length) : written, type: 'text' };
+    if (checkOnly) input.checkOnly = true;
+    if (input.name === '') this.fail('syntax', variable, '`$X-` needs the name of a key after it');
+    owner.inputs = [...(owner.inputs ?? []), this.added(this.place(input, variable))];
+    return input;
+  }
+
+  addType(input: Input, name: IToken): void {
+    const types = Object.keys(INPUT_TYPES).filter((type) => type !== 'choice');
+    if (isInputType(name.image) && name.image !== 'choice') input.type = name.image;
+    else {
+      const hint = didYouMean(name.image, types) || `; write ${types.join(', ')}, or choices as in ["a", "b"]`;
+      this.fail('syntax', name, `\`${name.image}\` is no type of input${hint}`);
+    }
+  }
+
+  addChoices(input: Input, texts: IToken[]): void {
+    const unfit = texts.find(({ payload }) => payload === '' || payload !== payload.trim());
+    if (unfit) this.fail('syntax', unfit, 'a choice is not empty, and has no spaces around it');
+    input.type = 'choice';
+    input.choices = [...new Set(texts.map(({ payload }) => String(payload)))];
+  }
+
+  addInputOption(input: Input, token: IToken): void {
+    const option = String(token.payload);
+    this.#checkOption(token, () => Object.assign(input, { option }, parseInputOption(input.type, option)));
+  }
+
+  addRole(owner: Named, token: IToken, next: IToken): void {
+    if ([InputKeyword, When].includes(token.tokenType) && next.tokenType === Variable) {
+      const message = `\`${token.image}\` is read as a role, and an assignment follows; put the role in quotes if you mean that`;
+      this.diagnostics.push(warning('old-reading', startOf(token), message));
+    }
+    const quoted = token.payload !== undefined;
+    const role = quoted ? String(token.payload) : this.name(token);
+    owner.roles ??= [];
+    if (!owner.roles.includes(role)) owner.roles.push(role);
+    this.roleUses.push({ role, owner, at: startOf(token), quoted });
+  }
+
+  addDescription(owner: Named, token: IToken): void {
+    const text = String(token.payload);
+    if (text) owner.description = owner.description ? `${owner.description}\n\n${text}` : text;
+  }
+
+  addOption(owner: Named, token: IToken): void {
+    const text = String(token.payload);
+    owner.option = owner.option ? `${owner.option.replace(/;?\s*$/, ';')} ${text}` : text;
+    this.#checkOption(token, () => {
+      const dotted = parseOption(text)
+        .get('bo')
+        ?.find((type) => type.includes('.'));
+      if (dotted && owner === this.workflow) throw new OptionError(`a \`bo\` cannot hold a dot: \`${dotted}\``);
+    });
+  }
+
+  addCallOption(call: Call, token: IToken): void {
+    call.option = String(token.payload);
+    this.#checkOption(token, () => {
+      call.policy = parseCallOption(String(token.payload));
+    });
+  }
+
+  #checkOption(token: IToken, read: () => void): void {
+    try {
+      read();
+    } catch (cause) {
+      if (!(cause instanceof OptionError)) throw cause;
+      this.fail('option', token, `malformed option: ${cause.message}`);
+    }
+  }
+}

@@ -1,0 +1,22 @@
+import type { Definition } from '../language/definition.js';
+import { closedEvents } from './guards.js';
+import type { Snapshot, Standing } from './snapshot.js';
+import { describeTimers } from './timers.js';
+
+export function standingOf(definition: Definition, snapshot: Snapshot): Standing {
+  const { call, timers } = snapshot;
+  return {
+    generation: snapshot.generation,
+    revision: snapshot.revision,
+    status: snapshot.status,
+    state: snapshot.state,
+    variables: snapshot.variables,
+    deadline: timers[0]?.due,
+    pendingAction: call && { name: call.action, since: call.since },
+    incident: snapshot.incident,
+    startedAt: snapshot.startedAt,
+    updatedAt: snapshot.updatedAt,
+    timers: timers.length > 0 ? describeTimers(definition, timers) : undefined,
+    closed: closedEvents(definition, snapshot),
+  };
+}

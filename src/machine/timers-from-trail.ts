@@ -1,0 +1,27 @@
+import type { Definition } from '../language/definition.js';
+import { outlineOf, type StateNode } from '../language/outline.js';
+import type { Snapshot, Standing, Timer } from './snapshot.js';
+import { describeTimers, timersAfterGoto } from './timers.js';
+import type { TrailEntry } from './transition.js';
+
+/**
+ * The timers of a standing that format 1 made, which tells only when the next is due. All its timers are fixed, so the
+ * rest follow from when its states were entered. One that began before the trail or a migration counts from there.
+ */
+export function timersFromTrail(
+  definition: Definition,
+  { deadline, state, updatedAt }: Standing,
+  trail: readonly TrailEntry[],
+): Timer[] {
+  if (deadline === undefined) return [];
+  let armed: Pick<Snapshot, 'timers' | 'clocks'> = { timers: [] };
+  let from: StateNode | undefined;
+  for (const { kind, to, at } of [...trail, { kind: 'STAYED', to: state, at: updatedAt }]) {
+    const node = outlineOf(definition).get(to);
+    if (node && (node !== from || kind === 'MOVED'))
+      armed = timersAfterGoto(definition, from ? armed : { timers: [] }, from, node, at);
+    from = node;
+  }
+  const [next = armed.timers.at(-1), ...later] = armed.timers.filter(({ due }) => due >= deadline);
+  return next ? describeTimers(definition, [{ ...next, due: deadline }, ...later]) : [];
+}

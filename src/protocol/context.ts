@@ -1,0 +1,54 @@
+import { clip, jsonBytes } from '../language/values/text.js';
+import type { StringMap } from '../machine/snapshot.js';
+import { valueText } from '../machine/variables.js';
+import { FseError } from './errors.js';
+import { LIMITS } from './limits.js';
+
+type Scalar = string | number | boolean | null;
+
+/** A context as a caller may give it. */
+export type ContextValues = Readonly<Record<string, Scalar | readonly Scalar[] | undefined>>;
+
+/** A double holds 15 digits. More may already have been changed on their way here. */
+function isExact(value: number): boolean {
+  return Number.isInteger(value)
+    ? Number.isSafeInteger(value)
+    : Number.isFinite(value) && Number(value.toPrecision(15)) === value;
+}
+
+function problemWith(value: unknown): string | undefined {
+  if (typeof value === 'number')
+    return isExact(value) ? undefined : 'a number with more digits than JSON carries exactly; write it in quotes';
+  if (Array.isArray(value)) {
+    const nested = value.some((item) => typeof item === 'object' && item !== null);
+    return nested
+      ? 'a list that holds a list or an object; flatten it, or send it as JSON text'
+      : value.map(problemWith).find(Boolean);
+  }
+  return valueText(value) === undefined
+    ? 'an object; give each of its fields a key of its own, or send it as JSON text'
+    : undefined;
+}
+
+/** Turns each value into text, as an action's results are. */
+export function readStringMap(map: unknown): StringMap {
+  if (typeof map !== 'object' || map === null || Array.isArray(map)) {
+    throw new FseError(
+      'BAD_USER_INPUT',
+      'a StringMap is an object whose values are strings, numbers, booleans, null or lists of those',
+    );
+  }
+  const given = Object.entries(map).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(
+    given.map(([key, value]): [string, string] => {
+      const problem = problemWith(value);
+      if (problem) throw new FseError('BAD_USER_INPUT', `the value of \`${clip(key, 60)}\` is ${problem}`);
+      return [key, valueText(value) ?? ''];
+    }),
+  );
+}
+
+export function withinLimit(what: string, map: StringMap): StringMap {
+  if (jsonBytes(map) > LIMITS.contextBytes) throw new FseError('LIMIT_EXCEEDED', `${what} is over the limit of 64 KiB`);
+  return map;
+}

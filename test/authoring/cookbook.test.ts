@@ -1,0 +1,66 @@
+import { readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { FinalError } from '../../src/protocol/actions.js';
+import { simulate } from '../../src/testing/index.js';
+
+const BLOCKS = readFileSync('docs/cookbook.md', 'utf8').matchAll(/```fse\n(workflow (\S+).*?)```/gs);
+const RECIPES = Object.fromEntries(Array.from(BLOCKS, ([, source, name]) => [name, source]));
+const cook = (name, options) => simulate({ source: RECIPES[name], now: new Date('2030-01-01'), ...options });
+const called = ({ calls }) => calls.map(({ action }) => action);
+
+it('reminds three times and escalates', async () => {
+  const flow = await cook('approval');
+  await flow.advance('30d');
+  expect([flow.state, called(flow)]).toEqual(['escalated', ['remind', 'remind', 'remind', 'alert']]);
+});
+
+it('postpones a due date twice at most', async () => {
+  const flow = await cook('task', { context: { due: '2030-01-10' } });
+  for (const by of ['1w', '2d']) await flow.send('postpone', { context: { by } });
+  expect([flow.variables.due, flow.events()]).toEqual(['2030-01-19', ['finish']]);
+  await flow.advance('30d');
+  expect(flow.trail.at(-1)).toMatchObject({ to: 'overdue', at: new Date('2030-01-20') });
+});
+
+it('breaches an SLA after eight hours of work, in five transitions', async () => {
+  const flow = await cook('sla');
+  await flow.advance('3h');
+  await flow.send('pause');
+  await flow.advance('20d');
+  await flow.send('resume');
+  await flow.advance('1d');
+  expect(flow.trail.slice(4)).toMatchObject([{ to: 'breached', at: new Date('2030-01-21T08:00:00Z') }]);
+});
+
+it('bills the total to the cent', async () => {
+  const flow = await cook('instalments', { context: { total: '100', periods: 3 } });
+  await flow.advance('365d');
+  expect([flow.status, flow.calls.map(({ args }) => args[1])]).toEqual(['COMPLETED', ['33.33', '33.33', '33.34']]);
+});
+
+it.each([
+  ['laptop', 'contract', 'badge'],
+  ['badge', 'laptop', 'contract'],
+])('waits for %s, %s and %s', async (...order) => {
+  const flow = await cook('onboarding');
+  for (const [index, task] of order.entries()) {
+    expect(flow.events().sort()).toEqual(order.slice(index).sort());
+    await flow.send(task);
+  }
+  expect(flow.state).toBe('ready');
+});
+
+it('undoes a saga for a refusal, and waits out an outage', async () => {
+  const works = Object.fromEntries(
+    ['reserve', 'charge', 'ship', 'refund', 'release'].map((name) => [name, () => name]),
+  );
+  const failing = (name, error) => cook('order', { actions: { ...works, [name]: () => Promise.reject(error) } });
+  const declined = await failing('charge', new FinalError('no funds', { code: 'DECLINED' }));
+  const soldOut = await failing('ship', new FinalError('none left', { code: 'NO_STOCK' }));
+  const outage = await failing('charge', new Error('the bank is down'));
+  expect([declined, soldOut, outage].map((flow) => [flow.state, flow.incident !== null, called(flow).join()])).toEqual([
+    ['cancelled', false, 'reserve,charge,release'],
+    ['cancelled', false, 'reserve,charge,ship,refund,release'],
+    ['charging', true, 'reserve,charge'],
+  ]);
+});
