@@ -2,12 +2,15 @@ import { once } from 'node:events';
 import { Agent, request } from 'node:http';
 import { WebSocket } from 'ws';
 
+type Identity = Record<string, string>;
+
+const CLERK: Identity = { 'x-fse-roles': 'clerk' };
 const agent = new Agent({ keepAlive: true });
 
 /** The one HTTP client of product and baselines. `fetch` would take longer than some of what is measured. */
-export function post(url: string, body: unknown): Promise<string> {
+export function post(url: string, body: unknown, identity: Identity = CLERK): Promise<string> {
   return new Promise((resolve, reject) => {
-    const headers = { 'content-type': 'application/json', 'x-fse-roles': 'clerk' };
+    const headers = { 'content-type': 'application/json', ...identity };
     const sent = request(url, { method: 'POST', agent, headers }, (response) => {
       let text = '';
       response.setEncoding('utf8').on('data', (chunk) => {
@@ -21,8 +24,8 @@ export function post(url: string, body: unknown): Promise<string> {
   });
 }
 
-export function graphql(url: string, query: string, variables?: object): Promise<string> {
-  return post(`${url}/graphql`, { query, variables });
+export function graphql(url: string, query: string, variables?: object, identity?: Identity): Promise<string> {
+  return post(`${url}/graphql`, { query, variables }, identity);
 }
 
 /** A socket with one subscription, which calls `onResult` for each result. */
@@ -30,16 +33,17 @@ export async function subscribe(
   url: string,
   query: string,
   variables: object,
-  onResult: () => void,
+  onResult: (text: string) => void,
+  identity: Identity = CLERK,
 ): Promise<WebSocket> {
   const socket = new WebSocket(`${url}/graphql`, 'graphql-transport-ws');
   await once(socket, 'open');
-  socket.send(JSON.stringify({ type: 'connection_init', payload: { 'x-fse-roles': 'clerk' } }));
+  socket.send(JSON.stringify({ type: 'connection_init', payload: identity }));
   await once(socket, 'message');
   socket.on('message', (data) => {
     const text = String(data);
-    if (!text.includes('"sequence"')) throw new Error(text);
-    onResult();
+    if (text.includes('"errors"') || !text.includes('"data"')) throw new Error(text);
+    onResult(text);
   });
   socket.on('error', () => {}).send(JSON.stringify({ id: '1', type: 'subscribe', payload: { query, variables } }));
   return socket;

@@ -1,10 +1,11 @@
 import { Redis } from 'ioredis';
 import { compile } from '../src/language/compile.js';
 import type { Definition } from '../src/language/definition.js';
+import type { PendingCall } from '../src/machine/snapshot.js';
 import { createSnapshot, type Input } from '../src/machine/step.js';
 import { nextGeneration } from '../src/protocol/generation.js';
 import { Ledger } from '../src/protocol/ledger.js';
-import type { Publication } from '../src/protocol/view.js';
+import type { Publication, View } from '../src/protocol/view.js';
 import { Store } from '../src/store/store.js';
 import { createLogger } from '../src/telemetry/logger.js';
 import type { Site } from '../test/support/site.js';
@@ -29,25 +30,38 @@ export function event(name: string): Input {
   };
 }
 
+interface Origin {
+  actor?: string;
+  context?: Record<string, string>;
+}
+
 /** An instance that runs on the real machine in this process, to fill a store through its own write path with no Temporal. */
 export class Puppet {
   readonly #ledger: Ledger;
 
-  constructor(definition: Definition, id: string, now: number = Date.now()) {
+  constructor(definition: Definition, id: string, now: number = Date.now(), { actor, context = {} }: Origin = {}) {
     const origin = nextGeneration(now, '0123456789ab');
-    const snapshot = createSnapshot(definition, { id, generation: origin, context: {}, now });
+    const snapshot = createSnapshot(definition, { id, generation: origin, context, now });
     const placement = { taskQueue: 'fse', defaults: { queue: 'fse-actions', timeout: 1, attempts: 1, wait: 1 } };
     this.#ledger = new Ledger(
       { definition, placement, origin, snapshot, outbox: [], requests: [] },
       crypto.randomUUID(),
     );
-    this.#ledger.apply({ type: 'start' }, now);
+    this.#ledger.apply({ type: 'start', actor }, now);
   }
 
-  /** Its transitions since the last call, with those of these events. */
-  send(...events: string[]): Publication[] {
+  get view(): View {
+    return this.#ledger.view;
+  }
+
+  get call(): PendingCall | undefined {
+    return this.#ledger.snapshot.call;
+  }
+
+  /** Its transitions since the last call, with those of these events or other inputs. */
+  send(...events: (string | Input)[]): Publication[] {
     const { outbox } = this.#ledger;
-    for (const name of events) this.#ledger.apply(event(name), Date.now());
+    for (const each of events) this.#ledger.apply(typeof each === 'string' ? event(each) : each, Date.now());
     const made = outbox.toJSON();
     outbox.acknowledge(made.length);
     return made;

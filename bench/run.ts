@@ -4,7 +4,9 @@ import { parseArgs } from 'node:util';
 import { startServers } from '../test/support/servers.js';
 import { fanOut } from './cases/fan-out.js';
 import { files } from './cases/files.js';
+import { inboxes } from './cases/inboxes.js';
 import { instances } from './cases/instances.js';
+import { lists } from './cases/lists.js';
 import { machine } from './cases/machine.js';
 import { requests } from './cases/requests.js';
 import { startUp } from './cases/start-up.js';
@@ -13,7 +15,8 @@ import { type Bench, heading } from './measure.js';
 
 const TABLES: [title: string, columns: string[], cases: Record<string, (bench: Bench) => Promise<void>>][] = [
   ['Work; baseline', ['Baseline', 'fse-gateway', 'Times as good'], { requests, 'fan-out': fanOut, machine }],
-  ['Growth from', ['At that size', 'At ten times', 'Ratio'], { instances, subscribers, files }],
+  ['Growth from', ['At that size', 'At ten times', 'Ratio'], { instances, lists, subscribers, files }],
+  ['Live lists', ['Figure'], { inboxes }],
   ['Start and rest', ['Figure'], { 'start-up': startUp }],
 ];
 

@@ -11,7 +11,11 @@ EventRef.implement({
       description: 'The same in each state that inherits it, and differs for each definition.',
       resolve: eventId,
     }),
-    ...namedFields(t, ({ handler }) => handler, 'the roles that may send it'),
+    ...namedFields(t, ({ handler }) => handler, 'the roles that may send it, beside the people that it names'),
+    optional: t.boolean({
+      description: "Whether it puts the instance in nobody's work list.",
+      resolve: ({ handler }) => handler.optional === true,
+    }),
     inputs: t.field({
       type: [InputRef],
       description: 'What its context must hold, in source order.',

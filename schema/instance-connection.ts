@@ -1,23 +1,7 @@
-import type { StartedInstance } from '../src/service/read/instance.js';
-import { cursorOf, type InstancePage } from '../src/service/read/lists.js';
+import { formatCursor } from '../src/service/lists/cursors.js';
+import type { InstancePage } from '../src/service/lists/lists.js';
 import { builder } from './builder.js';
-import { InstanceStatus } from './instance.js';
 import { InstanceRef } from './refs.js';
-
-export const InstanceFilterInput = builder.inputType('InstanceFilter', {
-  description: 'An instance must meet every condition that is given.',
-  fields: (t) => ({
-    workflow: t.string({ description: "The workflow's name, without a version." }),
-    businessObjectType: t.string({ description: "The business object's type." }),
-    state: t.string({ description: 'This state, or one below it.' }),
-    status: t.field({ type: InstanceStatus, description: 'This status. No started instance is NOT_STARTED.' }),
-    hasIncident: t.boolean({ description: 'Whether an incident is open.' }),
-    actionable: t.boolean({
-      description:
-        "Your work list: whether you may now send an event that a `for` list, its own or a state's, restricts.",
-    }),
-  }),
-});
 
 const PageInfoRef = builder.objectRef<InstancePage['pageInfo']>('PageInfo').implement({
   description: 'How to get the next page.',
@@ -37,19 +21,26 @@ const PageInfoRef = builder.objectRef<InstancePage['pageInfo']>('PageInfo').impl
   }),
 });
 
-const InstanceEdgeRef = builder.objectRef<StartedInstance>('InstanceEdge').implement({
+const InstanceEdgeRef = builder.objectRef<InstancePage['edges'][number]>('InstanceEdge').implement({
   description: 'An instance with its place in the list.',
   fields: (t) => ({
-    cursor: t.string({ description: 'Give it as `after` to go on from here.', resolve: cursorOf }),
-    node: t.field({ type: InstanceRef, description: 'The instance.', resolve: (instance) => instance }),
+    cursor: t.string({
+      description: 'Give it as `after` to go on from here.',
+      resolve: ({ position }) => formatCursor(position),
+    }),
+    node: t.field({ type: InstanceRef, description: 'The instance.', resolve: ({ node }) => node }),
   }),
 });
 
 export const InstanceConnectionRef = builder.objectRef<InstancePage>('InstanceConnection').implement({
   description: 'A page of instances.',
   fields: (t) => ({
-    nodes: t.expose('nodes', { type: [InstanceRef], description: 'The instances on this page.' }),
-    edges: t.expose('nodes', {
+    nodes: t.field({
+      type: [InstanceRef],
+      description: 'The instances on this page.',
+      resolve: ({ edges }) => edges.map(({ node }) => node),
+    }),
+    edges: t.expose('edges', {
       type: [InstanceEdgeRef],
       description: 'The same, each with its cursor, as Relay reads them.',
     }),

@@ -1,10 +1,11 @@
 import { stateNode } from '../src/language/outline.js';
-import { openEvents } from '../src/machine/admission.js';
+import { assigneesOf, openEvents } from '../src/machine/access.js';
 import type { Incident } from '../src/machine/snapshot.js';
 import { readCount } from '../src/service/input.js';
 import { builder } from './builder.js';
 import { BusinessObjectRef, EventRef, InstanceRef, StateRef, TrailEntryRef, WorkflowTypeRef } from './refs.js';
-import { TimerRef, withTimers } from './timer.js';
+import { completedField } from './standing.js';
+import { TimerRef } from './timer.js';
 
 export const InstanceStatus = builder.enumType('InstanceStatus', {
   description: 'Where an instance is in its life.',
@@ -73,14 +74,33 @@ InstanceRef.implement({
     timers: t.field({
       type: [TimerRef],
       description: 'The armed timers, the next first.',
-      resolve: (instance, _, context) => withTimers(instance, context, (timers) => timers),
+      resolve: completedField('timers', (timers = []) => timers),
     }),
     dueAt: t.field({
       type: 'DateTime',
       nullable: true,
       description: 'When its earliest `deadline` is due. Unlike `deadline`, it ignores `after` and `every`.',
-      resolve: (instance, _, context) =>
-        withTimers(instance, context, (timers) => timers.find(({ kind }) => kind === 'deadline')?.due),
+      resolve: completedField('timers', (timers) => timers?.find(({ kind }) => kind === 'deadline')?.due),
+    }),
+    title: t.string({
+      nullable: true,
+      description: "What its file's `title` gives, cut at 200 characters.",
+      resolve: ({ view }) => view?.title,
+    }),
+    startedBy: t.string({
+      nullable: true,
+      description: 'The actor who started it.',
+      resolve: completedField('startedBy', (actor) => actor || null),
+    }),
+    assignees: t.stringList({
+      description: 'The people whom an available event that is not optional names, less those that it shuts out.',
+      resolve: ({ definition, view }) => (view?.people ? assigneesOf(definition, view) : []),
+    }),
+    stateSince: t.field({
+      type: 'DateTime',
+      nullable: true,
+      description: 'When it came into its present state from another.',
+      resolve: completedField('stateSince', (time) => time),
     }),
     variables: t.field({
       type: 'StringMap',

@@ -27,7 +27,7 @@ export function namedFields<Source>(
       resolve: (source) => named(source).option,
     }),
     roles: t.stringList({
-      description: `Its \`for\` list: ${roles}. An empty list admits everyone.`,
+      description: `Its \`for\` list: ${roles}. A list that names nothing admits everyone.`,
       resolve: (source) => named(source).roles ?? [],
     }),
   };

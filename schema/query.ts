@@ -1,13 +1,14 @@
 import { LIMITS } from '../src/protocol/limits.js';
 import { overLimit, readId, readKey, readOption, readType } from '../src/service/input.js';
 import { builder } from './builder.js';
-import { InstanceConnectionRef, InstanceFilterInput } from './instance-connection.js';
+import { InstanceConnectionRef } from './instance-connection.js';
+import { listArguments } from './list-arguments.js';
 import { OPTION_HELP, objectArguments, readObject, typeArguments } from './object-arguments.js';
 import { BusinessObjectRef, InstanceRef, WorkflowTypeRef } from './refs.js';
 import { ViewerRef } from './viewer.js';
 
 builder.queryType({
-  description: 'Reads come from Redis and need no worker. What your roles may not see is left out, or null.',
+  description: 'Reads come from Redis and need no worker. What you may not see is left out, or null.',
   fields: (t) => ({
     businessObject: t.field({
       type: BusinessObjectRef,
@@ -38,14 +39,12 @@ builder.queryType({
     }),
     instances: t.field({
       type: InstanceConnectionRef,
-      description: 'Started instances, the most recently started first.',
+      description: 'Started instances.',
       args: {
-        filter: t.arg({ type: InstanceFilterInput, description: 'Which ones.' }),
-        first: t.arg.int({ defaultValue: 50, description: "The page's size, up to 500." }),
+        ...listArguments,
         after: t.arg.string({ description: 'The `endCursor` of the page before.' }),
       },
-      resolve: (_, { filter, first, after }, { service, viewer }) =>
-        service.lists.page(viewer, filter ?? {}, first ?? 50, after),
+      resolve: (_, args, { service, viewer }) => service.lists.page(viewer, args),
     }),
     workflowTypes: t.field({
       type: [WorkflowTypeRef],

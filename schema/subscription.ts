@@ -1,9 +1,14 @@
-import { readOption } from '../src/service/input.js';
+import { readName, readOption } from '../src/service/input.js';
+import type { InstancePage, StateCounts } from '../src/service/lists/lists.js';
 import type { Delivery } from '../src/service/live/feed-reader.js';
 import type { ObjectState } from '../src/service/live/object-watch.js';
+import type { Offer } from '../src/service/read/catalog.js';
 import { builder } from './builder.js';
+import { InstanceConnectionRef } from './instance-connection.js';
+import { listArguments } from './list-arguments.js';
 import { objectArguments, readObject } from './object-arguments.js';
-import { BusinessObjectRef, TransitionRef } from './refs.js';
+import { BusinessObjectRef, TransitionRef, WorkflowTypeRef } from './refs.js';
+import { listCounts, StateCountRef } from './state-count.js';
 import { TransitionKindEnum } from './transition.js';
 
 const TransitionFilterInput = builder.inputType('TransitionFilter', {
@@ -19,7 +24,8 @@ const TransitionFilterInput = builder.inputType('TransitionFilter', {
 });
 
 builder.subscriptionType({
-  description: 'Over graphql-ws or server-sent events. Both end with CURSOR_EXPIRED where Redis has lost data.',
+  description:
+    'Over graphql-ws or server-sent events. `transitions` and `businessObject` end with CURSOR_EXPIRED where Redis has lost data.',
   fields: (t) => ({
     transitions: t.field({
       type: TransitionRef,
@@ -39,6 +45,29 @@ builder.subscriptionType({
       args: objectArguments,
       subscribe: (_, args, { service, viewer }) => service.objects.open(viewer, readObject(args)),
       resolve: (state: ObjectState, { option }) => ({ ...state, option: readOption(option) }),
+    }),
+    instances: t.field({
+      type: InstanceConnectionRef,
+      description:
+        'The first page as it is now, and again whenever it or its count has changed. In a burst, values are skipped, but never the last.',
+      args: listArguments,
+      subscribe: (_, args, { service, viewer }) => service.liveLists.page(viewer, args),
+      resolve: (page: InstancePage) => page,
+    }),
+    stateCounts: t.field({
+      type: [StateCountRef],
+      description: "The same for a workflow's `stateCounts`.",
+      args: { workflow: t.arg.string({ required: true, description: "The workflow's name." }) },
+      subscribe: (_, { workflow }, { service, viewer }) =>
+        service.liveLists.stateCounts(viewer, readName('the workflow', workflow)),
+      resolve: (counts: StateCounts, { workflow }, { service, viewer }) =>
+        listCounts(service.catalog.find(viewer, workflow.normalize('NFC'), undefined)?.definition, counts),
+    }),
+    workflowTypes: t.field({
+      type: [WorkflowTypeRef],
+      description: 'The highest version of each workflow, and again whenever a file has changed.',
+      subscribe: (_, __, { service, viewer }) => service.liveLists.workflowTypes(viewer),
+      resolve: (offers: Offer[]) => offers,
     }),
   }),
 });

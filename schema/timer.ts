@@ -1,9 +1,5 @@
 import type { Timer } from '../src/machine/snapshot.js';
-import { timersFromTrail } from '../src/machine/timers-from-trail.js';
-import { LIMITS } from '../src/protocol/limits.js';
-import type { Instance } from '../src/service/read/instance.js';
 import { builder } from './builder.js';
-import type { Context } from './context.js';
 
 const TimerKindEnum = builder.enumType('TimerKind', {
   description: 'How a timer is declared.',
@@ -22,14 +18,3 @@ export const TimerRef = builder.objectRef<Timer>('Timer').implement({
     due: t.expose('due', { type: 'DateTime', description: 'When it fires.' }),
   }),
 });
-
-/** Gives `use` an instance's timers. Only a view of format 1 makes that wait. */
-export function withTimers<T>(
-  { definition, view }: Instance,
-  context: Context,
-  use: (timers: Timer[]) => T,
-): T | Promise<T> {
-  if (view?.deadline === undefined || view.timers) return use(view?.timers ?? []);
-  const page = { view, last: LIMITS.trailLength, before: view.revision + 1 };
-  return context.trails.load(page).then((trail) => use(timersFromTrail(definition, view, trail)));
-}

@@ -1,21 +1,14 @@
 import { toMermaid } from '../src/language/diagram.js';
 import { contextKeysOf } from '../src/language/graph.js';
 import { outlineOf } from '../src/language/outline.js';
-import { maySee } from '../src/machine/admission.js';
+import { nameOf, rosterOf } from '../src/language/roster.js';
+import { maySeeWorkflow } from '../src/machine/access.js';
 import { optionsOf } from '../src/service/read/catalog.js';
-import { builder } from './builder.js';
 import { workflowTypeId } from './ids.js';
 import { InputRef } from './input.js';
 import { namedFields } from './named-fields.js';
 import { StateRef, WorkflowTypeRef } from './refs.js';
-
-const StateCountRef = builder.objectRef<{ state: string; count: number }>('StateCount').implement({
-  description: 'How many instances are running in one state.',
-  fields: (t) => ({
-    state: t.exposeString('state', { description: "The state's name." }),
-    count: t.exposeInt('count', { description: 'Those in this very state, not in the states below it.' }),
-  }),
-});
+import { listCounts, StateCountRef } from './state-count.js';
 
 WorkflowTypeRef.implement({
   description: 'One definition of a workflow: the content of one `.fse` file at one time.',
@@ -34,7 +27,7 @@ WorkflowTypeRef.implement({
       type: [WorkflowTypeRef],
       description: 'The definitions of this name that an instance can start on or migrate to now, highest first.',
       resolve: ({ definition }, _, { service, viewer }) =>
-        service.catalog.versionsOf(definition.name).filter((offer) => maySee(offer.definition, viewer)),
+        service.catalog.versionsOf(definition.name).filter((offer) => maySeeWorkflow(offer.definition, viewer)),
     }),
     businessObjectTypes: t.stringList({
       description: 'The values of `bo` in its option. With none, it fits every type.',
@@ -55,6 +48,10 @@ WorkflowTypeRef.implement({
         return [...new Set([...(definition.inputs ?? []).map(({ name }) => name), ...read])];
       },
     }),
+    indexedVariables: t.stringList({
+      description: 'The variables that `instances` can filter by, named without the `$`.',
+      resolve: ({ definition }) => rosterOf(definition).indexed.map(nameOf),
+    }),
     taskQueue: t.exposeString('taskQueue', { description: 'The Temporal task queue of the workers that run it.' }),
     states: t.field({
       type: [StateRef],
@@ -69,12 +66,9 @@ WorkflowTypeRef.implement({
     stateCounts: t.field({
       type: [StateCountRef],
       description:
-        'Running instances by state, over all versions. Each of its own states is listed, in source order; then those of other versions that hold an instance.',
-      async resolve({ definition }, _, context) {
-        const counts = await context.stateCounts.load(definition.name);
-        const states = new Set([...outlineOf(definition).keys(), ...[...counts.keys()].sort()]);
-        return Array.from(states, (state) => ({ state, count: counts.get(state) ?? 0 }));
-      },
+        'The running instances that you may see, by state, over all versions. Each of its own states is listed, in source order; then those of other versions that hold an instance.',
+      resolve: async ({ definition }, _, context) =>
+        listCounts(definition, await context.stateCounts.load(definition.name)),
     }),
   }),
 });

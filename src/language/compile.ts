@@ -11,6 +11,7 @@ import { liveStates } from './checks/live-states.js';
 import { noInitializeCycles } from './checks/no-initialize-cycles.js';
 import { reminderTraps } from './checks/reminder-traps.js';
 import { sendableEvents } from './checks/sendable-events.js';
+import { sendersMaySee } from './checks/senders-may-see.js';
 import { setVariables } from './checks/set-variables.js';
 import { uniqueNames } from './checks/unique-names.js';
 import { versionInFileName } from './checks/version-in-file-name.js';
@@ -39,6 +40,7 @@ const WHOLE_FILE_CHECKS: Check[] = [
   liveConsequences,
   setVariables,
   sendableEvents,
+  sendersMaySee,
   keptOnly,
   fittingOperands,
   reminderTraps,

@@ -11,6 +11,11 @@ export interface Definition extends Named {
   version?: string;
   /** Of the start. */
   inputs?: Input[];
+  /** Narrows `roles` for each instance. */
+  visibleTo?: Audience;
+  title?: Expression;
+  /** The variables that lists can filter by. */
+  index?: Expression[];
   /** In source order, sub-states included. An instance starts in the first. */
   states: StateDefinition[];
   source: string;
@@ -25,7 +30,16 @@ export interface Named {
   roles?: string[];
 }
 
-export interface StateDefinition extends Named {
+/** A `for` list. It admits whoever any of its parts admits. */
+export interface Audience {
+  roles?: string[];
+  /** `$who`: variables that name people. */
+  people?: Expression[];
+  /** `role $team`: variables that name roles. */
+  teams?: Expression[];
+}
+
+export interface StateDefinition extends Named, Audience {
   parent?: string;
   line: number;
   handlers: Handler[];
@@ -42,9 +56,13 @@ export interface Input extends Named, InputRules {
   checkOnly?: true;
 }
 
-export interface EventHandler extends Named {
+export interface EventHandler extends Named, Audience {
   kind: 'event';
   final?: true;
+  /** It puts the instance in nobody's work list. */
+  optional?: true;
+  /** Variables that name the people who are shut out. */
+  except?: Expression[];
   inputs?: Input[];
   /** It is available only while this holds. */
   when?: Expression;
@@ -168,7 +186,7 @@ export function displayOf(named: Named): string {
   return named.display ?? named.name;
 }
 
-/** Rule 13: an empty list admits everyone. `held` is `'all'` for a caller who has every role. */
-export function admits(list: readonly string[] | undefined, held: readonly string[] | 'all'): boolean {
-  return list === undefined || held === 'all' || list.some((role) => held.includes(role));
+/** Whether a state or an event has a `for` list at all. */
+export function restricts({ roles, people, teams }: Audience): boolean {
+  return roles !== undefined || people !== undefined || teams !== undefined;
 }

@@ -101,7 +101,11 @@ function allPredecessors(definition: Definition): Map<string, Predecessor[]> {
 /** The roles that a definition names anywhere. */
 export function rolesOf(definition: Definition): string[] {
   const events = definition.states.flatMap((state) => state.handlers.filter((handler) => handler.kind === 'event'));
-  return [...new Set([definition, ...definition.states, ...events].flatMap((named) => named.roles ?? []))];
+  return [
+    ...new Set(
+      [definition, definition.visibleTo ?? {}, ...definition.states, ...events].flatMap((named) => named.roles ?? []),
+    ),
+  ];
 }
 
 /** The context keys that a list reads, and the `initialize` lists that it may lead to. */

@@ -1,8 +1,10 @@
 import {
+  type Audience,
   type Definition,
   type EventHandler,
   type InitializeHandler,
   isTimer,
+  restricts,
   type StateDefinition,
 } from './definition.js';
 
@@ -12,8 +14,8 @@ export interface AvailableEvent {
   /** The state that declares it, and the handler's place there. */
   owner: StateNode;
   index: number;
-  /** Every non-empty role list that a sender must satisfy: the event's and those of the states around it. */
-  guards: string[][];
+  /** Every `for` list that a sender must satisfy: the event's and those of the states around it. */
+  guards: Audience[];
 }
 
 /** A state with its place in the hierarchy worked out. */
@@ -48,8 +50,8 @@ export class StateNode {
     for (const owner of this.path) {
       owner.state.handlers.forEach((handler, index) => {
         if (handler.kind !== 'event' || events.has(handler.name) || (handler.final && owner !== this)) return;
-        const lists = [handler.roles, ...owner.path.map((node) => node.state.roles)];
-        events.set(handler.name, { handler, owner, index, guards: lists.filter((list) => list !== undefined) });
+        const guards = [handler, ...owner.path.map((node) => node.state)].filter(restricts);
+        events.set(handler.name, { handler, owner, index, guards });
       });
     }
     this.#events = events;

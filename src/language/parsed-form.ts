@@ -1,4 +1,12 @@
-import { type Consequence, type Definition, displayOf, type Handler, type Input, type Named } from './definition.js';
+import {
+  type Audience,
+  type Consequence,
+  type Definition,
+  displayOf,
+  type Handler,
+  type Input,
+  type Named,
+} from './definition.js';
 import { type Expression, isValue, type Value, variableIn, written } from './expression.js';
 import { TIMER_EVENT } from './graph.js';
 
@@ -8,6 +16,9 @@ export interface ParsedNamed {
   display: string;
   description: string;
   roles: string[];
+  /** The variables of its `for` list that name people, and those that name roles. */
+  people?: string[];
+  teams?: string[];
 }
 
 export interface ParsedConsequence {
@@ -49,6 +60,8 @@ export interface ParsedEvent extends ParsedNamed {
   deadline?: true;
   every?: true;
   when?: string;
+  optional?: true;
+  except?: string[];
   inputs?: ParsedInput[];
   consequences: ParsedConsequence[];
 }
@@ -64,12 +77,21 @@ export interface ParsedWorkflow extends ParsedNamed {
   version: string;
   inputs?: ParsedInput[];
   states: ParsedState[];
+  visibleto?: Pick<ParsedNamed, 'roles' | 'people' | 'teams'>;
+  title?: string;
+  index?: string[];
   statenames: { name: string; display: string }[];
 }
 
+const spelt = (variables: Expression[]): string[] => variables.map((each) => written(each));
+
+function audience({ roles = [], people, teams }: Audience): Pick<ParsedNamed, 'roles' | 'people' | 'teams'> {
+  return { roles: [...roles], ...(people && { people: spelt(people) }), ...(teams && { teams: spelt(teams) }) };
+}
+
 function named(thing: Named): ParsedNamed {
-  const { name, option = '', description = '', roles = [] } = thing;
-  return { name, option, display: displayOf(thing), description, roles: [...roles] };
+  const { name, option = '', description = '' } = thing;
+  return { name, option, display: displayOf(thing), description, ...audience(thing) };
 }
 
 const target = (value: Value): string => ('var' in value ? `$${value.var}` : value.text);
@@ -137,12 +159,14 @@ function message(given: string | Expression | undefined): Partial<ParsedConseque
 function event(handler: Handler): ParsedEvent {
   const consequences = handler.body.map(consequence);
   if (handler.kind === 'event') {
-    const { final, when } = handler;
+    const { final, when, optional, except } = handler;
     return {
       ...named(handler),
       type: 'event',
       ...(final && { final }),
       ...(when && { when: written(when) }),
+      ...(optional && { optional }),
+      ...(except && { except: spelt(except) }),
       ...inputs(handler),
       consequences,
     };
@@ -163,5 +187,12 @@ export function toParsedForm(definition: Definition): ParsedWorkflow {
     byName.get(state.parent)?.push({ ...named(state), line: state.line, events: state.handlers.map(event), states });
   }
   const statenames = definition.states.map((state) => ({ name: state.name, display: displayOf(state) }));
-  return { ...named(definition), version: definition.version ?? '', ...inputs(definition), states: top, statenames };
+  const { visibleTo, title, index } = definition;
+  const declared = {
+    ...inputs(definition),
+    ...(visibleTo && { visibleto: audience(visibleTo) }),
+    ...(title && { title: written(title) }),
+    ...(index && { index: spelt(index) }),
+  };
+  return { ...named(definition), version: definition.version ?? '', ...declared, states: top, statenames };
 }

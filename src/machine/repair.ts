@@ -5,7 +5,9 @@ import { closest, didYouMean } from '../language/suggest.js';
 import { clip } from '../language/values/text.js';
 import { versionedName } from '../language/version.js';
 import { notRunning } from './admission.js';
-import { beginInitialize, enter, runList, TOO_MANY_BYTES } from './run-list.js';
+import { keep } from './keep.js';
+import { excessOfListing } from './listing.js';
+import { beginInitialize, enter, runList } from './run-list.js';
 import type { Snapshot, StringMap } from './snapshot.js';
 import { timersAfterMigration } from './timers.js';
 import type { Refusal } from './transition.js';
@@ -52,7 +54,11 @@ function changesIn(variables: StringMap): Changes {
   return Object.entries(variables).map(([name, text]) => ({ name, text }));
 }
 
-function refusalOfVariables(snapshot: Snapshot, variables: StringMap): Refusal | undefined {
+function overLimit(message: string | undefined): Refusal | undefined {
+  return message === undefined ? undefined : { code: 'LIMIT_EXCEEDED', message };
+}
+
+function refusalOfVariables(definition: Definition, snapshot: Snapshot, variables: StringMap): Refusal | undefined {
   const names = Object.keys(variables);
   if (names.length === 0) return bad('give at least one variable');
   // `$$ =` may have set a variable whose name no file could write.
@@ -65,9 +71,7 @@ function refusalOfVariables(snapshot: Snapshot, variables: StringMap): Refusal |
       : 'is no name of a variable; write letters, digits, `_` and `-`, with no `$`';
     return bad(`\`${clip(unfit, 60)}\` ${why}`);
   }
-  return assign({ ...snapshot }, changesIn(variables))
-    ? undefined
-    : { code: 'LIMIT_EXCEEDED', message: TOO_MANY_BYTES };
+  return overLimit(keep(definition, { ...snapshot }, changesIn(variables)));
 }
 
 export function refusalOfRepair(definition: Definition, snapshot: Snapshot, repair: Repair): Refusal | undefined {
@@ -77,14 +81,13 @@ export function refusalOfRepair(definition: Definition, snapshot: Snapshot, repa
     case 'retry':
       return snapshot.incident ? undefined : bad(`\`${id}\` has no incident to retry`);
     case 'set':
-      return refusalOfVariables(snapshot, repair.variables);
+      return refusalOfVariables(definition, snapshot, repair.variables);
     case 'move':
       return outlineOf(definition).has(repair.state) ? undefined : bad(noSuchState(definition, repair.state));
     case 'migrate':
-      return refusalOfMigration(
-        { id, state, pendingAction: snapshot.call?.action },
-        repair.definition,
-        repair.stateMap,
+      return (
+        refusalOfMigration({ id, state, pendingAction: snapshot.call?.action }, repair.definition, repair.stateMap) ??
+        overLimit(excessOfListing(repair.definition, snapshot))
       );
   }
 }

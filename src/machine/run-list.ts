@@ -6,14 +6,14 @@ import { startCall } from './calls.js';
 import { windClocks } from './clocks.js';
 import { evaluate, holds, Unfit } from './evaluate.js';
 import { joinThatHolds } from './guards.js';
+import { keep } from './keep.js';
 import { type Instruction, programOf } from './program.js';
 import type { Trigger } from './snapshot.js';
 import { timersAfterGoto } from './timers.js';
 import { MAX_MESSAGE_LENGTH, NO_CALLS, type Turn } from './turn.js';
-import { assign, type Changes, resultVariables } from './variables.js';
+import { type Changes, resultVariables } from './variables.js';
 
 const MAX_STATES_ENTERED = 100;
-export const TOO_MANY_BYTES = "the instance's variables would pass the limit of 128 KiB";
 
 function handlerAt({ definition }: Pick<Turn, 'definition'>, trigger: Trigger): Handler | undefined {
   return trigger.handler < 0 ? undefined : stateNode(definition, trigger.owner).state.handlers[trigger.handler];
@@ -29,6 +29,7 @@ export function instructionAt(turn: Pick<Turn, 'definition'>, trigger: Trigger):
 export function enter(turn: Turn, trigger: Trigger, from: StateNode | undefined, target: StateNode): void {
   const { draft } = turn;
   const { timers, clocks } = timersAfterGoto(turn.definition, draft, from, target, turn.now);
+  if (from !== target) draft.stateSince = turn.now;
   draft.state = target.name;
   draft.previous = trigger.origin;
   draft.timers = timers;
@@ -94,8 +95,9 @@ function perform(turn: Turn, trigger: Trigger, instruction: Instruction): void {
 }
 
 function store(turn: Turn, trigger: Trigger, changes: Changes, line: number): void {
-  if (!assign(turn.draft, changes)) {
-    openIncident(turn, trigger, TOO_MANY_BYTES, line);
+  const excess = keep(turn.definition, turn.draft, changes);
+  if (excess) {
+    openIncident(turn, trigger, excess, line);
     return;
   }
   trigger.next++;

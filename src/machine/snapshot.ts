@@ -98,10 +98,18 @@ export interface Standing {
   state: string;
   variables: StringMap;
   deadline?: number | undefined;
-  /** Where a `deadline` comes without these, format 1 made it; see `timersFromTrail`. */
+  /** Where a `deadline` comes without these, format 1 made it; see `fromTrail`. */
   timers?: Timer[] | undefined;
   /** The state's events whose `when` does not hold. */
   closed?: string[] | undefined;
+  /** The texts of the variables that name people, that name roles, and that are indexed. */
+  people?: StringMap | undefined;
+  teams?: StringMap | undefined;
+  indexed?: StringMap | undefined;
+  title?: string | undefined;
+  /** `""` for a caller with no name. Format 1 kept neither of these two; see `fromTrail`. */
+  startedBy?: string | undefined;
+  stateSince?: number | undefined;
   pendingAction?: { name: string; since: number } | undefined;
   incident?: Incident | undefined;
   startedAt: number;
@@ -135,6 +143,7 @@ export interface Snapshot {
   /** 2 for an instance that a gateway of format 2 has started. It differs only in what it records. */
   edition?: 2 | undefined;
   startedBy?: string | undefined;
+  stateSince?: number | undefined;
   clocks?: readonly Clock[] | undefined;
   /** How many timers in a row were due as soon as they started. */
   spins?: number | undefined;
@@ -165,6 +174,7 @@ export function draftOf(snapshot: Snapshot): Snapshot & Record<keyof Snapshot, u
     abandoned: snapshot.abandoned,
     edition: snapshot.edition,
     startedBy: snapshot.startedBy,
+    stateSince: snapshot.stateSince,
     clocks: snapshot.clocks,
     spins: snapshot.spins,
   };

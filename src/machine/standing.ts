@@ -1,5 +1,6 @@
 import type { Definition } from '../language/definition.js';
 import { closedEvents } from './guards.js';
+import { listingOf, titleOf } from './listing.js';
 import type { Snapshot, Standing } from './snapshot.js';
 import { describeTimers } from './timers.js';
 
@@ -17,6 +18,12 @@ export function standingOf(definition: Definition, snapshot: Snapshot): Standing
     startedAt: snapshot.startedAt,
     updatedAt: snapshot.updatedAt,
     timers: timers.length > 0 ? describeTimers(definition, timers) : undefined,
-    closed: closedEvents(definition, snapshot),
+    startedBy: snapshot.startedBy,
+    stateSince: snapshot.stateSince,
+    ...(definition.format > 1 && {
+      closed: closedEvents(definition, snapshot),
+      title: titleOf(definition, snapshot),
+      ...listingOf(definition, snapshot),
+    }),
   };
 }

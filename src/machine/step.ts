@@ -4,13 +4,13 @@ import { stateNode } from '../language/outline.js';
 import { judge, notRunning, refusalOnArrival } from './admission.js';
 import { spend } from './clocks.js';
 import { checkInputs } from './inputs.js';
+import { keep } from './keep.js';
 import { applyRepair, type Repair, refusalOfRepair } from './repair.js';
-import { enter, openIncident, resumeAfterCall, runList, TOO_MANY_BYTES } from './run-list.js';
+import { enter, openIncident, resumeAfterCall, runList } from './run-list.js';
 import { type EventRequest, hasWork, isBusy, type Snapshot, type StringMap } from './snapshot.js';
 import { timerHandler } from './timers.js';
 import type { Refusal, Transition } from './transition.js';
 import { Turn } from './turn.js';
-import { assign } from './variables.js';
 
 export type Input =
   | Repair
@@ -39,7 +39,7 @@ export interface Step {
 /** An instance that awaits its `start` input. */
 export function createSnapshot(
   definition: Definition,
-  origin: { id: string; generation: string; context: StringMap; now: number },
+  origin: { id: string; generation: string; context: StringMap; now: number; actor?: string | undefined },
 ): Snapshot {
   return {
     format: 1,
@@ -63,6 +63,8 @@ export function createSnapshot(
     callCount: 0,
     abandoned: undefined,
     edition: 2,
+    startedBy: origin.actor ?? '',
+    stateSince: origin.now,
   };
 }
 
@@ -122,16 +124,17 @@ const MAX_SPINS = 100;
 /** Stores a context's inputs in their variables, and gives it in its stored form. */
 function takeInputs(turn: Turn, inputs: Definition['inputs'], context: StringMap): { context: StringMap } | Refusal {
   const checked = checkInputs(inputs, context);
-  if ('code' in checked || checked.changes.length === 0 || assign(turn.draft, checked.changes)) return checked;
-  return { code: 'LIMIT_EXCEEDED', message: TOO_MANY_BYTES };
+  if ('code' in checked || checked.changes.length === 0) return checked;
+  const excess = keep(turn.definition, turn.draft, checked.changes);
+  return excess ? { code: 'LIMIT_EXCEEDED', message: excess } : checked;
 }
 
 function start(turn: Turn, input: Input & { type: 'start' }): Refusal | undefined {
   const { draft, definition } = turn;
+  draft.startedBy = input.actor ?? '';
   const taken = takeInputs(turn, definition.inputs, draft.startContext);
   if ('code' in taken) return taken;
   draft.startContext = taken.context;
-  draft.startedBy = input.actor;
   const trigger = turn.begin(input);
   trigger.origin = '';
   turn.record('STARTED', trigger);

@@ -1,6 +1,8 @@
 import type { Definition } from '../language/definition.js';
 import { jsonBytes } from '../language/values/text.js';
-import { maySee, notFound } from '../machine/admission.js';
+import { maySee } from '../machine/access.js';
+import { notFound } from '../machine/admission.js';
+import { listingOf } from '../machine/listing.js';
 import { type EventRequest, hasWork, type Snapshot, type Standing } from '../machine/snapshot.js';
 import { standingOf } from '../machine/standing.js';
 import { type Input, type Step, step } from '../machine/step.js';
@@ -101,7 +103,9 @@ export class Ledger {
 
   /** Why a command would be turned away at once. It changes nothing. */
   refusalOf(command: Command, now: number): Refusal | undefined {
-    const hidden = command.type === 'event' && !maySee(this.definition, command.request.caller);
+    const hidden =
+      command.type === 'event' &&
+      !maySee(this.definition, listingOf(this.definition, this.snapshot), command.request.caller);
     if (hidden) return notFound(this.snapshot.id);
     if (command.type === 'event' && this.reusesId(command.request)) return REUSED_ID;
     if (this.outcomeOf(ticketOf(command))) return undefined;

@@ -3,14 +3,15 @@ import { LIMITS } from './limits.js';
 import type { Publication } from './view.js';
 
 /**
- * Recorded histories depend on the outbox's sizes, so a view's `timers`, which format 1 lacked, count in none. Where
+ * Recorded histories depend on the outbox's sizes, so the fields of a view that format 1 lacked count in none. Where
  * they would add more than this to a payload, only the last view keeps them; the others' can be had from the trail.
  */
 const UNCOUNTED_BYTES = 32 * 1024;
 
 function withoutAdditions(publication: Publication): Publication {
   const { view } = publication;
-  return view.format === 1 && view.timers ? { ...publication, view: { ...view, timers: undefined } } : publication;
+  if (view.format > 1) return publication;
+  return { ...publication, view: { ...view, timers: undefined, startedBy: undefined, stateSince: undefined } };
 }
 
 interface Item {
@@ -41,11 +42,12 @@ export class Outbox {
 
   add(publication: Publication): void {
     const counted = withoutAdditions(publication);
+    const { timers, startedBy, stateSince } = publication.view;
     const bytes = jsonBytes(counted) + 1;
     this.#items.push({
       publication,
       bytes,
-      uncounted: counted === publication ? 0 : jsonBytes(publication.view.timers),
+      uncounted: counted === publication ? 0 : jsonBytes([timers, startedBy, stateSince]),
     });
     this.bytes += bytes;
   }

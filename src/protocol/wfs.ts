@@ -1,6 +1,6 @@
 import { type Definition, displayOf, type Input, type Named } from '../language/definition.js';
 import { stateNode } from '../language/outline.js';
-import { openEvents } from '../machine/admission.js';
+import { openEvents } from '../machine/access.js';
 import type { Caller, EventRequest } from '../machine/snapshot.js';
 import type { View } from './view.js';
 

@@ -91,8 +91,8 @@ const ANSWERS: Record<string, Answer> = {
   inspect: async (service, viewer, params) => wfsInstance(await visibleInstance(service, viewer, params), viewer),
 
   async history(service, viewer, params) {
-    const { id } = await visibleInstance(service, viewer, params);
-    return historyOf(service.backends.client, viewer, id, params.get('runid') || undefined);
+    const instance = await visibleInstance(service, viewer, params);
+    return historyOf(service.backends.client, viewer, instance, params.get('runid') || undefined);
   },
 
   async signal({ signals }, viewer, params) {

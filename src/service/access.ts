@@ -35,7 +35,7 @@ export function callerOf({ actor, roles, operator }: Viewer): Caller {
   return { actor, roles, operator };
 }
 
-/** Equal for viewers who get the same answer to every read. */
+/** Equal for viewers who get the same answer to every read that no file's people enter into. */
 export function visibilityOf({ roles, operator }: Viewer): string {
   return JSON.stringify([roles, operator]);
 }

@@ -10,13 +10,14 @@ import { isUp } from '../temporal/calls.js';
 import type { Viewer } from './access.js';
 import type { Backends } from './backends.js';
 import type { Maybe } from './input.js';
+import { Lists } from './lists/lists.js';
 import { FeedReader } from './live/feed-reader.js';
+import { LiveLists } from './live/live-lists.js';
 import { ObjectStreams } from './live/object-streams.js';
 import { type TransitionFilter, TransitionStream } from './live/transition-stream.js';
 import { Monitor } from './monitor.js';
 import { Catalog } from './read/catalog.js';
 import { DefinitionCache } from './read/definition-cache.js';
-import { Lists } from './read/lists.js';
 import { Lookups } from './read/lookups.js';
 import { Reconciler, type UpkeepOptions } from './repair/reconciler.js';
 import { Batches } from './write/batches.js';
@@ -38,6 +39,7 @@ export class Service {
   readonly lists: Lists;
   readonly feed: FeedReader;
   readonly objects: ObjectStreams;
+  readonly liveLists: LiveLists;
   readonly starts: Starts;
   readonly signals: Signals;
   readonly operations: Operations;
@@ -54,15 +56,16 @@ export class Service {
     this.catalog = new Catalog(store, definitions);
     this.monitor = new Monitor(backends, this.catalog);
     this.lookups = new Lookups(backends, this.catalog, definitions);
-    this.lists = new Lists(store, definitions, this.lookups);
+    this.lists = new Lists(store, this.catalog, definitions, this.lookups);
     this.feed = new FeedReader(backends, this.lookups);
     this.objects = new ObjectStreams(this.feed, this.lookups, this.catalog);
+    this.liveLists = new LiveLists(backends, this.lists, this.catalog, definitions, this.feed);
     const sender = new Sender(backends, this.feed);
     this.starts = new Starts(backends, this.catalog, this.lookups, this.monitor, sender);
     this.signals = new Signals(backends, this.lookups, sender);
     this.operations = new Operations(backends, this.catalog, this.lookups, sender);
     this.batches = new Batches(this, log);
-    this.#reconciler = new Reconciler(backends, this.monitor, this.feed.suspects, upkeep);
+    this.#reconciler = new Reconciler(backends, this.monitor, this.lookups, this.feed.suspects, upkeep);
     this.#witness = new Witness(client, store, log);
     this.monitor.erasureListeners.add(() => this.objects.readAgain());
   }
@@ -94,7 +97,7 @@ export class Service {
   async close(): Promise<void> {
     this.#closed = true;
     await within(2000, Promise.all([this.#reconciler.stop(), this.#witness.stop()]));
-    const stopping = Promise.all([this.monitor.stop(), this.feed.stop()]);
+    const stopping = Promise.all([this.monitor.stop(), this.feed.stop(), this.liveLists.stop()]);
     this.backends.store.close();
     await within(1000, stopping);
   }

@@ -1,37 +1,7 @@
-import { parseId } from '../machine/instance-id.js';
-import type { Status } from '../machine/snapshot.js';
 import type { Outcome, TransitionKind } from '../machine/transition.js';
 import type { KeptEntry, View } from '../protocol/view.js';
+import { storedFactsOf } from './facts.js';
 import type { Texts } from './scripts.js';
-
-/** Instances that no filter and no role check can tell apart share a bucket. */
-export interface Bucket {
-  name: string;
-  definition: string;
-  type: string;
-  state: string;
-  status: Status;
-  hasIncident: boolean;
-  /** The events whose `when` does not hold. */
-  closed: string[] | undefined;
-}
-
-export function decodeBucket(name: string): Bucket {
-  const [definition, type, state, status, incident, closed]: [string, string, string, Status, number, string[]?] =
-    JSON.parse(name);
-  return { name, definition, type, state, status, hasIncident: incident === 1, closed };
-}
-
-export const STAMP_LENGTH = 13;
-
-function stampOf({ startedAt }: View): string {
-  return String(startedAt).padStart(STAMP_LENGTH, '0');
-}
-
-/** Where a view lies in its bucket. */
-export function placeOf(view: View): string {
-  return stampOf(view) + view.id;
-}
 
 /** A mark shows an instance as terminated until its true end is published. */
 export const ENDING = { running: 0, marked: 1, ended: 2 };
@@ -43,22 +13,19 @@ export function encodeView(
   ending: number = view.status === 'RUNNING' ? ENDING.running : ENDING.ended,
 ): object {
   const { id, generation, origin, revision } = view;
-  const bucket = JSON.stringify([
-    view.definition,
-    parseId(id)?.type,
-    view.state,
-    view.status,
-    view.incident ? 1 : 0,
-    ...(view.closed ? [view.closed] : []),
-  ]);
+  const [starter, facts] = storedFactsOf(view);
   return {
     id,
     generation,
     origin,
     revision,
     ending,
-    bucket,
-    stamp: stampOf(view),
+    bucket: facts.b,
+    stamp: facts.s,
+    starter,
+    facts: texts.add(JSON.stringify(facts)),
+    // Format 1 did not say which timer is a `deadline`.
+    partial: view.deadline !== undefined && !view.timers,
     json: texts.add(JSON.stringify(view)),
   };
 }

@@ -1,47 +1,122 @@
 import { FseError } from '../protocol/errors.js';
 import type { View } from '../protocol/view.js';
 import type { Database } from './database.js';
-import { type Bucket, decodeBucket, STAMP_LENGTH } from './encoding.js';
+import { type Bucket, decodeBucket, decodeFacts, type Facts, type StoredFacts } from './facts.js';
+import { NEVER_DUE, STAMP_LENGTH } from './index-keys.js';
+import type { Range } from './ranges.js';
 import { listReply, parseReply } from './scripts.js';
 
-export interface Page {
-  views: View[];
-  total: number;
-  hasNext: boolean;
-  /** The place of the last view, to go on `after`. */
-  end: string | null;
+/** A merge of ranges that share an order, or a way through a single one of any. */
+export interface Walk {
+  ranges: Range[];
+  size: number;
+  reverse?: boolean;
+  byDue?: boolean;
+  /** What comes with each member. */
+  brings?: 'views' | 'facts' | undefined;
 }
 
-export type BucketChoice = (buckets: readonly Bucket[]) => Promise<readonly Bucket[]>;
+export interface Walked {
+  more: boolean;
+  members: string[];
+  /** Null only where someone deleted a key. */
+  values: (View | StoredFacts | null)[];
+}
+
+interface Reply {
+  sizes: number[];
+  walks: Walked[];
+}
+
+/** The indexes, as seen by someone who knows these buckets. */
+export interface Reading {
+  buckets: readonly Bucket[];
+  /** Those that name one of `roles`. */
+  teamBuckets: readonly Bucket[];
+  /** One atomic script. `roles` are the tokens whose team buckets the choice of ranges depends on. */
+  read(request: { counts?: Range[]; walks?: Walk[]; roles: string[] }): Promise<Reply>;
+}
+
+export interface Change {
+  before: Facts | undefined;
+  after: Facts;
+}
+
+/** Where a reader of changes stands. */
+export interface ChangeMark {
+  job: string;
+  count: number;
+}
 
 const SCAN_SIZE = 500;
 /** New buckets appear only when a state is first used, so a second try nearly always holds. */
 const MAX_TRIES = 20;
+const CHANGES_KEPT_MS = 5000;
+const OBJECTIONS: Record<string, string> = {
+  partial: 'lists and counts are unavailable while Redis is checked or rebuilt from Temporal',
+  unindexed:
+    'this order or filter is unavailable until the instances of an earlier release are indexed; try again shortly',
+};
 
-/** Lists and counts. Their cost follows the number of buckets, not of instances. */
+class NewBuckets extends Error {}
+
+const decodeAll = (names: unknown): Bucket[] => listReply(names).map((name) => decodeBucket(String(name)));
+
+/** The sorted sets behind lists and counts. */
 export class Indexes {
   #known: { edition: string; buckets: readonly Bucket[] } = { edition: '', buckets: [] };
 
   constructor(private readonly database: Database) {}
 
-  async count(choose: BucketChoice): Promise<[Bucket, number][]> {
-    const { chosen, reply } = await this.#run('count-buckets', {}, choose);
-    const counts = parseReply<number[]>(reply);
-    return chosen.map((bucket, index) => [bucket, counts[index] ?? 0]);
+  /** Runs `work`, and from its beginning again where a read finds buckets that it did not know. */
+  async consult<T>(work: (reading: Reading) => Promise<T>): Promise<T> {
+    const teamBuckets: Bucket[] = [];
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
+      const { edition, buckets } = this.#known;
+      const read: Reading['read'] = async ({ counts = [], walks = [], roles }) => {
+        const reply = await this.database.run('read-index', {
+          edition,
+          roles,
+          teams: teamBuckets.map(({ name }) => name),
+          needsIndexes: [...counts, ...walks.flatMap(({ ranges }) => ranges)].some(({ family }) => family !== 'bucket'),
+          counts,
+          walks: walks.map((walk) => ({ ...walk, byDue: walk.byDue && NEVER_DUE })),
+        });
+        if (!Array.isArray(reply)) {
+          const objection = reply === 'partial' || reply === 'unindexed' ? OBJECTIONS[reply] : undefined;
+          if (objection) throw new FseError('UNAVAILABLE', objection);
+          return parseReply(reply);
+        }
+        if (reply[0] === null) teamBuckets.push(...decodeAll(reply[1]));
+        else this.#known = { edition: String(reply[0]), buckets: decodeAll(reply[1]) };
+        throw new NewBuckets();
+      };
+      try {
+        return await work({ buckets, teamBuckets, read });
+      } catch (error) {
+        if (!(error instanceof NewBuckets)) throw error;
+      }
+    }
+    throw new FseError('UNAVAILABLE', 'new states came into use while the list was read; try again');
   }
 
-  /** Most recently started first. */
-  async page(choose: BucketChoice, size: number, after: string | undefined): Promise<Page> {
-    const { reply } = await this.#run('page-buckets', { size, bound: after === undefined ? '+' : `(${after}` }, choose);
-    const page = parseReply<Page>(reply);
-    // A view is missing only where someone deleted its key.
-    return { ...page, views: page.views.filter((view) => view !== null) };
+  /** What has changed since a mark. `changes` is undefined where that is not all known. */
+  async changesSince(mark: ChangeMark | undefined): Promise<{ mark: ChangeMark; changes: Change[] | undefined }> {
+    const reply = await this.database.run('read-changes', { after: mark?.count ?? 0, keepMs: CHANGES_KEPT_MS });
+    const [job, count, texts] = listReply(reply);
+    const changes = listReply(texts).map((text): Change => {
+      const [id, before, after] = parseReply<[string, StoredFacts | null, StoredFacts]>(text);
+      return { before: before ? decodeFacts(id, before) : undefined, after: decodeFacts(id, after) };
+    });
+    return {
+      mark: { job: String(job), count: Number(count) },
+      changes: texts && job === mark?.job ? changes : undefined,
+    };
   }
 
   /** For repairs: the instances of some buckets, whatever the store's state. One that moves meanwhile may be missed. */
   async *scan(wanted: (bucket: Bucket) => boolean, startedBefore = Infinity): AsyncGenerator<string> {
-    const buckets = listReply(await this.database.run('list-buckets')).map((name) => decodeBucket(String(name)));
-    for (const { name: bucket } of buckets.filter(wanted)) {
+    for (const { name: bucket } of decodeAll(await this.database.run('list-buckets')).filter(wanted)) {
       for (let bound: string | undefined = '-'; bound; ) {
         const reply = await this.database.run('scan-bucket', { bucket, bound, count: SCAN_SIZE });
         const members = listReply(reply)
@@ -51,27 +126,5 @@ export class Indexes {
         bound = members.length === SCAN_SIZE ? `(${members.at(-1)}` : undefined;
       }
     }
-  }
-
-  async #run(
-    script: string,
-    args: object,
-    choose: BucketChoice,
-  ): Promise<{ chosen: readonly Bucket[]; reply: unknown }> {
-    for (let tries = 0; tries < MAX_TRIES; tries++) {
-      const { edition, buckets } = this.#known;
-      const chosen = await choose(buckets);
-      const reply = await this.database.run(script, { ...args, edition, buckets: chosen.map(({ name }) => name) });
-      if (reply === 'partial') break;
-      if (!Array.isArray(reply)) return { chosen, reply };
-      this.#known = {
-        edition: String(reply[0]),
-        buckets: listReply(reply[1]).map((name) => decodeBucket(String(name))),
-      };
-    }
-    throw new FseError(
-      'UNAVAILABLE',
-      'lists and counts are unavailable while Redis is checked or rebuilt from Temporal',
-    );
   }
 }

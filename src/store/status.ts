@@ -24,6 +24,9 @@ export interface Status {
   audited: number;
   /** Counts erased instances. */
   erasures: number;
+  /** These differ where a process of format 1, which keeps only the buckets, may have written since all was indexed. */
+  writers: string;
+  indexed: string;
 }
 
 export function isServing({ state }: Status): boolean {
@@ -50,5 +53,7 @@ export function readStatus(reply: unknown): Status {
     reconciled: number('reconciled'),
     audited: number('audited'),
     erasures: number('erasures'),
+    writers: text('writers'),
+    indexed: text('indexed'),
   };
 }

@@ -35,6 +35,10 @@ export class Upkeep {
     return this.#update(seen, { reconciled: time });
   }
 
+  markIndexed(seen: Status): Promise<boolean> {
+    return this.#update(seen, { indexed: seen.writers });
+  }
+
   markAudited(seen: Status, time: number): Promise<boolean> {
     return this.#update(seen, { audited: time });
   }

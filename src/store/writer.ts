@@ -2,6 +2,7 @@ import { LIMITS } from '../protocol/limits.js';
 import { type KeptEntry, keptEntry, markTerminated, type Publication, type View } from '../protocol/view.js';
 import type { Database } from './database.js';
 import { ENDING, encodeEntry, encodeView } from './encoding.js';
+import { weightOf } from './facts.js';
 import { listReply, Texts } from './scripts.js';
 
 /** How much the feed keeps. */
@@ -19,7 +20,23 @@ export interface Gap {
 
 const { trailLength } = LIMITS;
 
-/** Each write is one atomic script, and ignores whatever it has seen before. */
+/** So much keeps a script to a few milliseconds. */
+const MOST_WEIGHT = 800;
+
+function inPortions<T>(items: readonly T[], viewOf: (item: T) => View): T[][] {
+  const portions: T[][] = [];
+  let weight = Infinity;
+  for (const item of items) {
+    const own = weightOf(viewOf(item));
+    if (weight + own > MOST_WEIGHT) weight = 0;
+    if (weight === 0) portions.push([]);
+    portions.at(-1)?.push(item);
+    weight += own;
+  }
+  return portions;
+}
+
+/** Each view is written by one atomic script, which ignores whatever it has seen before. */
 export class Writer {
   constructor(
     private readonly database: Database,
@@ -31,6 +48,22 @@ export class Writer {
    * `mayLeap` is for transitions whose predecessors nobody has any more.
    */
   async publish(batch: readonly Publication[], mayLeap = false): Promise<Gap | undefined> {
+    for (const portion of inPortions(batch, ({ view }) => view)) {
+      const gap = await this.#publish(portion, mayLeap);
+      if (gap) return gap;
+    }
+    return undefined;
+  }
+
+  /** Makes the index entries of views that are stored, and were given what their trails can add. */
+  async reindex(views: readonly View[]): Promise<void> {
+    for (const portion of inPortions(views, (view) => view)) {
+      const texts = new Texts();
+      await this.database.run('reindex', { views: portion.map((view) => encodeView(view, texts)) }, texts);
+    }
+  }
+
+  async #publish(batch: readonly Publication[], mayLeap: boolean): Promise<Gap | undefined> {
     const texts = new Texts();
     const transitions = batch.map(({ view, ...rest }) => ({
       view: encodeView(view, texts),

@@ -1,7 +1,7 @@
 import { type Definition, displayOf, type TimerKind } from '../language/definition.js';
 import { stateNode } from '../language/outline.js';
 import { DURATION_FORM, parseDuration } from '../language/values/duration.js';
-import { openEvents } from '../machine/admission.js';
+import { openEvents } from '../machine/access.js';
 import { instructionAt } from '../machine/run-list.js';
 import { type Caller, hasWork, type Snapshot, type Status, type StringMap } from '../machine/snapshot.js';
 import { standingOf } from '../machine/standing.js';

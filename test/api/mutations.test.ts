@@ -163,9 +163,9 @@ describe.concurrent('start', () => {
     expect((await refusal(clerk().start('invoice-approval.Invoice.1', { version: 'v9' }))).message).toContain(
       'available: `invoice-approval@v2`',
     );
-    expect(await refusal(clerk().start('slow.T.1', amount(500)))).toEqual({
+    expect(await refusal(clerk().start('slow.T.1', amount({ net: 500 })))).toEqual({
       code: 'BAD_USER_INPUT',
-      message: expect.stringContaining('`amount` must be a string'),
+      message: expect.stringMatching(/`amount`.*(map|object)/),
     });
     expect([await codeOf(clerk().start('nothing.T.1')), await codeOf(clerk().signal('slow.T.never', 'poke'))]).toEqual([
       'NOT_FOUND',

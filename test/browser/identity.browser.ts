@@ -40,7 +40,9 @@ test('with tokens there is a token field in place of the role switch, until the 
       .sign(new TextEncoder().encode(secret));
   const id = 'invoice-approval.Invoice.token-1';
   await start(id);
-  const page = await openTab(`${await startGateway([], { FSE_JWT_SECRET: secret })}#/instances/${id}`);
+  const page = await openTab(
+    `${await startGateway(['--jwt-clock-skew', '0'], { FSE_JWT_SECRET: secret })}#/instances/${id}`,
+  );
   const signIn = async (token: string): Promise<void> => {
     await page.getByLabel('Token').fill(token);
     await button(page, 'Sign in').click();

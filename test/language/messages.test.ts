@@ -44,6 +44,11 @@ it.each([
   ['event e input $d date $n = $d * 2;', '$d'],
   ['deadline "soon" goto z;', '"soon"'],
   ['event e $n = $a - ($n);', 'calls an action `-`'],
+  ['event e for $ACTOR;', '$ACTOR'],
+  ['event e except clerk;', 'expected a variable'],
+  ['event e for $nobody;', 'read and never set'],
+  ['optional after 1h f();', '`event` or `final-event`'],
+  ['event e for clerk role $a = 1;', 'read as a role'],
   ['event e for clerk input $a = 1;', 'read as a role'],
   [`event e $n = ${'('.repeat(30)}1${')'.repeat(30)};`, 'limit of 20 levels'],
   [`event e $n = 1${' + 1'.repeat(5000)};`, 'limit of 500 operators'],
@@ -70,9 +75,26 @@ it.each([
 
 it.each([
   readFileSync('test/fixtures/ticket.fse', 'utf8'),
+  readFileSync('test/fixtures/leave.fse', 'utf8'),
+  inState('event e for clerk role $a, $n except $a $n $n = 2;'),
   inState('after 3d remind() goto a; after 1d goto z;'),
   inState('after 1d remind() goto a; deadline 3d goto z;'),
   inState('event e for clerk input $v number when $n > 1 $n = $v + 1;'),
   inState('event e if ($a + 1) * 2 > 3 { halt ($a) + 1 };'),
   inState('event e $n = $a - ($n + 1);'),
 ])('raises no false alarm (%#)', (source) => expect(report(source)).toEqual([]));
+
+it.each([
+  ['for $who', '', 'name people with `visible to`'],
+  ['{ visible hr; }', '', 'write `visible to`'],
+  ['{ title "a"; title "b"; }', '', 'duplicate `title`'],
+  ['{ title $NOW; }', '', '$NOW'],
+  ['{ index $a $a $a $a $a $a $a $a $a; }', '', 'at most 8'],
+  ['{ index a; }', '', 'expected a variable'],
+  ['{ visible to hr; }', 'for clerk', '`e` admits `clerk`, who may not see the instance'],
+  ['{ visible to $STARTER; }', 'for $a', '`e` admits `$a`'],
+  ['{ visible to $STARTER; }', 'for $b $STARTER', '`e` admits `$b`'],
+])('says one thing of the header %s', (header, admitted, message) => {
+  const source = `workflow w ${header} state a { event e ${admitted} input $a text $b = $a with $ACTOR terminate; }`;
+  expect(report(source)).toEqual([expect.stringContaining(message)]);
+});

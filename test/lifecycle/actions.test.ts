@@ -53,7 +53,11 @@ describe.concurrent('a call', () => {
     ['unknown', 'missing()', 'the workers of the queue `fse-actions` have no action `missing`'],
     ['inherited', 'toString()', 'have no action `toString`'],
     ['unserved', 'echo(1) option "queue=billing;"', 'no worker took `echo` from the queue `billing` within 3 s'],
-    ['list', '$v = json("[1]")', '`json` returned a list, but `$v` takes text, a number, a boolean or null'],
+    [
+      'list',
+      '$v = json("[[1]]")',
+      '`json` returned a list that holds a list or a map, but `$v` takes text, a number, a boolean or null',
+    ],
     ['nan', '$v = nan()', '`nan` returned NaN'],
     ['large', '$v = big(200000)', 'larger than the limit of 128 KiB'],
     ['huge', '$v = big(5000000)', 'larger than the limit of 128 KiB'],

@@ -24,6 +24,28 @@ it.each(readdirSync('test/fixtures').filter((name) => name.startsWith('format-')
     expect((await api.instances({}, { after: pageCursor })).nodes).toEqual(
       instances.nodes.slice(8).map(({ id }) => ({ id })),
     );
+    // Its instances are in the orders and filters that it did not know, and stay so through a rebuild.
+    const inNewLists = async () => {
+      const list = (more) =>
+        api.request(`{ instances(${more}) { totalCount nodes { id dueAt startedBy stateSince } } }`);
+      const { nodes } = await list('orderBy: DUE');
+      const dues = nodes.map(({ dueAt }) => dueAt ?? 'never');
+      expect([nodes.length, dues, dues[0] < 'never']).toEqual([instances.nodes.length, dues.toSorted(), true]);
+      const { startedBy } = nodes.find((node) => node.startedBy);
+      const counts = [`startedBy: "${startedBy}"`, 'dueBefore: "9999-01-01"', 'keyPrefix: "queue"'].map((filter) =>
+        list(`filter: { ${filter} }`),
+      );
+      const tests = [
+        (node) => node.startedBy === startedBy,
+        (node) => node.dueAt,
+        (node) => node.id.includes('.queue'),
+      ];
+      expect((await Promise.all(counts)).map(({ totalCount }) => totalCount)).toEqual(
+        tests.map((test) => nodes.filter(test).length),
+      );
+      return nodes.every(({ stateSince }) => stateSince);
+    };
+    await eventually(inNewLists).toBe(true);
     const feed = api.subscribe(Transitions, { after: feedCursor });
     // The feed also holds the one transition that the sample's reset undid.
     await eventually(() => feed.values).toHaveLength(instances.nodes.reduce((sum, { revision }) => sum + revision, 1));
@@ -31,6 +53,8 @@ it.each(readdirSync('test/fixtures').filter((name) => name.startsWith('format-')
     const redis = new Redis(await dev.prints(/Redis +(redis:\S+)/));
     await redis.flushall().finally(() => redis.disconnect());
     expect(await insist(() => api.request(query))).toEqual(instances);
+
+    await eventually(inNewLists).toBe(true);
 
     expect(await api.signal('sample.Sample.queue', 'check', { requestId: 'halted' })).toMatchObject({
       outcome: 'HALTED',

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { openEvents } from '../../src/machine/admission.js';
+import { openEvents } from '../../src/machine/access.js';
 import { Driver } from '../support/machine.js';
 import { INVOICE } from '../support/site.js';
 

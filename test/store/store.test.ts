@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Redis } from 'ioredis';
 import { describe, expect, inject, it, onTestFinished } from 'vitest';
 import { nextGeneration } from '../../src/protocol/generation.js';
+import { byStart } from '../../src/store/ranges.js';
 import { Store } from '../../src/store/store.js';
 import { range } from '../support/api.js';
 import { silent } from '../support/fixtures.js';
@@ -44,7 +45,11 @@ const sequences = (entries) => entries.map((each) => (each.entry ?? each).sequen
 const trail = async (store, last = 2000, before = 1e6) =>
   sequences((await store.views.trails([{ view: await stored(store), last, before }]))[0]);
 const feed = async (store, position = 0) => store.feed.range({ ...(await store.status()), position }, 1e6);
-const everything = async (buckets) => buckets;
+const counts = (store) =>
+  store.indexes.consult(async ({ buckets, read }) => {
+    const { sizes } = await read({ counts: buckets.map((bucket) => byStart(bucket)), roles: [] });
+    return buckets.map((bucket, index) => [bucket, sizes[index]]);
+  });
 
 describe('writing', () => {
   it('adds nothing twice when a publish is repeated or overlaps', async () => {
@@ -87,7 +92,7 @@ describe('writing', () => {
     const before = await store.status();
     await store.writer.publish([publication(1), publication(3)]);
     expect(await store.status()).toMatchObject({ state: 'rebuilding', epoch: expect.not.stringMatching(before.epoch) });
-    await expect(store.indexes.count(everything)).rejects.toMatchObject({ code: 'UNAVAILABLE' });
+    await expect(counts(store)).rejects.toMatchObject({ code: 'UNAVAILABLE' });
 
     await store.writer.restore(publication(2).view, [publication(2).entry], 2);
     expect([await trail(store), (await stored(store)).revision, sequences(await feed(store))]).toEqual([
@@ -148,10 +153,19 @@ describe('lists', () => {
       );
       await store.writer.publish(all);
       const seen = [];
-      for (let page = { hasNext: true }; page.hasNext; ) {
-        page = await store.indexes.page(everything, size, page.end);
-        expect(page.total).toBe(120);
-        seen.push(...page.views);
+      for (let walked = { more: true, members: [] }; walked.more; ) {
+        const after = walked.members.at(-1);
+        [walked] = await store.indexes.consult(async ({ buckets, read }) => {
+          const ranges = buckets.map((bucket) => ({ ...byStart(bucket), after }));
+          const { sizes, walks } = await read({
+            counts: ranges,
+            walks: [{ ranges, size, reverse: true, brings: 'views' }],
+            roles: [],
+          });
+          expect(sizes.reduce((sum, each) => sum + each)).toBe(120);
+          return walks;
+        });
+        seen.push(...walked.values);
       }
       const newestFirst = (a, b) => b.startedAt - a.startedAt || Buffer.compare(Buffer.from(b.id), Buffer.from(a.id));
       expect(seen).toEqual(all.map(({ view }) => view).sort(newestFirst));
@@ -164,7 +178,6 @@ describe('lists', () => {
       publication(1),
       publication(2, { state: 'b', incident: { message: '', line: 1, at: 0 } }),
     ]);
-    const counts = (await store.indexes.count(everything)).filter(([, count]) => count > 0);
-    expect(counts).toMatchObject([[{ state: 'b', hasIncident: true }, 1]]);
+    expect((await counts(store)).filter(([, count]) => count > 0)).toMatchObject([[{ state: 'b', incident: true }, 1]]);
   });
 });

@@ -46,9 +46,9 @@ export function migrate(workflow: string, flags: MigrateFlags): Promise<void> {
     const tally = { total: 0, migrated: 0, already: 0, failed: 0 };
     async function* running(): AsyncGenerator<StartedInstance> {
       for (let after: string | null = null, more = true; more && !life.signal.aborted; ) {
-        const page = await service.lists.page(viewer, { workflow, status: 'RUNNING' }, 100, after);
+        const page = await service.lists.page(viewer, { filter: { workflow, status: 'RUNNING' }, first: 100, after });
         tally.total ||= page.totalCount;
-        yield* page.nodes;
+        yield* page.edges.map(({ node }) => node);
         ({ endCursor: after, hasNextPage: more } = page.pageInfo);
       }
     }

@@ -3,6 +3,7 @@ import type { Diagnostic, Position } from '../diagnostic.js';
 import type { Expression } from '../expression.js';
 import type { Draft } from '../grammar/draft.js';
 import { consequencesIn, expressionsIn, inputsOf } from '../graph.js';
+import { mentionsIn } from '../roster.js';
 
 export type Check = (draft: Draft, path: string | undefined) => Iterable<Diagnostic>;
 
@@ -14,8 +15,13 @@ export function consequencesOf(draft: Draft): Consequence[] {
   return handlersOf(draft).flatMap((handler) => consequencesIn(handler.body));
 }
 
+/** What names people or roles, or goes into lists. */
+export function listedExpressions({ workflow, states }: Draft): Expression[] {
+  return [...Object.values(mentionsIn({ ...workflow, states })).flat(), ...(workflow.title ? [workflow.title] : [])];
+}
+
 export function allExpressions(draft: Draft): Expression[] {
-  return handlersOf(draft).flatMap(expressionsIn);
+  return [...handlersOf(draft).flatMap(expressionsIn), ...listedExpressions(draft)];
 }
 
 export function allInputs(draft: Draft): Input[] {

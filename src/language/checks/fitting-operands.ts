@@ -118,6 +118,9 @@ function conditionsOf(handler: Handler): Expression[] {
 export function* fittingOperands(draft: Draft): Iterable<Diagnostic> {
   if (!draft.usesAdditions) return;
   const variables = inputVariables(draft);
+  const header = new Trial(draft, variables, []);
+  if (draft.workflow.title) header.samplesOf(draft.workflow.title);
+  yield* header.found;
   for (const handler of handlersOf(draft)) {
     const trial = new Trial(draft, variables, inputsOf(handler));
     for (const expression of expressionsIn(handler)) trial.samplesOf(expression);

@@ -3,7 +3,7 @@ import { type Diagnostic, error } from '../diagnostic.js';
 import { type Expression, partsOf, variableIn } from '../expression.js';
 import type { Draft } from '../grammar/draft.js';
 import { expressionsIn } from '../graph.js';
-import { handlersOf } from './check.js';
+import { handlersOf, listedExpressions } from './check.js';
 
 function isPassing(part: Expression): boolean {
   if ('builtIn' in part) return part.builtIn === 'NOW';
@@ -12,13 +12,13 @@ function isPassing(part: Expression): boolean {
   );
 }
 
-/** A `when` is worked out between triggers too, so it cannot read what only a trigger has. */
+/** These are worked out between triggers too, so they cannot read what only a trigger has. */
 export function* keptOnly(draft: Draft): Iterable<Diagnostic> {
   const conditions = handlersOf(draft).flatMap((handler) => {
     if (handler.kind === 'when') return expressionsIn(handler);
     return handler.kind === 'event' && handler.when ? [handler.when] : [];
   });
-  for (const part of conditions.flatMap(partsOf).filter(isPassing)) {
+  for (const part of [...conditions, ...listedExpressions(draft)].flatMap(partsOf).filter(isPassing)) {
     const remedy = 'builtIn' in part ? 'use a timer' : 'store it in a variable, or test it with `if` in the list';
     yield error(
       'not-kept',

@@ -1,4 +1,3 @@
-import { admits } from '../definition.js';
 import { type Diagnostic, warning } from '../diagnostic.js';
 import type { Draft } from '../grammar/draft.js';
 import { outlineOf } from '../outline.js';
@@ -8,7 +7,10 @@ export function* sendableEvents(draft: Draft): Iterable<Diagnostic> {
   if (!roles) return;
   for (const node of outlineOf(draft).values()) {
     for (const { handler, owner, guards } of node.events.values()) {
-      if (owner !== node || guards.every((list) => admits(list, roles))) continue;
+      const mayPass = guards.every(
+        (list) => list.people || list.teams || list.roles?.some((role) => roles.includes(role)),
+      );
+      if (owner !== node || mayPass) continue;
       const message = `no role of the workflow (${roles.join(', ')}) can send \`${handler.name}\``;
       yield warning('unsendable', draft.at(handler), message);
     }

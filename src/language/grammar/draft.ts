@@ -1,5 +1,6 @@
 import type { IToken } from 'chevrotain';
 import {
+  type Audience,
   type Call,
   CONTEXT_PREFIX,
   type Consequence,
@@ -18,14 +19,15 @@ import { didYouMean } from '../suggest.js';
 import { DURATION_FORM, formatDuration, parseDuration } from '../values/duration.js';
 import { INPUT_TYPES, isInputType } from '../values/input-types.js';
 import { ExpressionDraft } from './expression-draft.js';
-import { After, Deadline, Input as InputKeyword, startOf, Variable, When } from './tokens.js';
+import { After, Deadline, startOf, Variable } from './tokens.js';
 
 /** Names go into ids and activity types, and Temporal would fail a workflow task for ever over a long one. */
 const MAX_NAME_BYTES = 200;
+const MAX_INDEXED = 8;
 
 export interface RoleUse {
   role: string;
-  owner: Named;
+  owner: Audience;
   at: Position;
   quoted: boolean;
 }
@@ -111,8 +113,30 @@ export class Draft extends ExpressionDraft {
     this.#checkOption(token, () => Object.assign(input, { option }, parseInputOption(input.type, option)));
   }
 
-  addRole(owner: Named, token: IToken, next: IToken): void {
-    if ([InputKeyword, When].includes(token.tokenType) && next.tokenType === Variable) {
+  /** For what the header's block may hold once. */
+  declare<Key extends 'visibleTo' | 'title' | 'index'>(key: Key, value: Draft['workflow'][Key], keyword: IToken): void {
+    if (this.workflow[key]) this.fail('duplicate', keyword, `duplicate \`${keyword.image}\`; write all in one`);
+    this.workflow[key] = value;
+  }
+
+  addIndex(variables: Expression[], keyword: IToken): void {
+    if (variables.length > MAX_INDEXED) this.fail('limit', keyword, `\`index\` takes at most ${MAX_INDEXED} variables`);
+    this.declare('index', variables, keyword);
+  }
+
+  variable(token: IToken): Expression {
+    return this.added(this.place({ var: token.image.slice(1) }, token));
+  }
+
+  addNamed(owner: Audience, part: 'people' | 'teams', token: IToken): void {
+    if (owner === this.workflow) {
+      this.fail('syntax', token, "a workflow's `for` takes only roles; name people with `visible to` in its block");
+    }
+    owner[part] = [...(owner[part] ?? []), this.variable(token)];
+  }
+
+  addRole(owner: Audience, token: IToken, next: IToken): void {
+    if (/^(input|when|except|role)$/.test(token.image) && next.tokenType === Variable) {
       const message = `\`${token.image}\` is read as a role, and an assignment follows; put the role in quotes if you mean that`;
       this.diagnostics.push(warning('old-reading', startOf(token), message));
     }

@@ -1,13 +1,13 @@
 import { EOF, type IParserErrorMessageProvider, type IToken } from 'chevrotain';
 import { STARTS_MEMBER } from './blocks.js';
-import { CloseBlock, CloseBrace, Goto, Semicolon, Workflow } from './tokens.js';
+import { CloseBlock, CloseBrace, Goto, Semicolon, Variable, Workflow } from './tokens.js';
 
 export const MISSING_SEMICOLON = 'missing `;` at the end of this handler';
 
 const EXPECTED: Record<string, string> = {
   file: '`state`',
   member: '`event`, `final-event`, `initialize`, `after`, `deadline`, `every`, `when`, `state` or `}`',
-  header: '`input` or `}`',
+  header: '`input`, `visible to`, `title`, `index` or `}`',
   consequence: 'an assignment, a call, `if`, `goto`, `halt`, `terminate` or `;`',
   block: 'an assignment, a call, `if`, `goto`, `halt`, `terminate` or `}`',
   conditional: '`goto`, `halt` or `{`',
@@ -16,7 +16,9 @@ const EXPECTED: Record<string, string> = {
   handlerText: 'a duration, a date or a time',
   goto: "a state's name or a variable",
   type: 'a type, such as `text` or `number`',
-  role: 'a role',
+  role: 'a role or a variable',
+  optional: '`event` or `final-event`',
+  variables: 'a variable',
 };
 
 function found(token: IToken | undefined): string {
@@ -31,12 +33,13 @@ function expectedIn(rule: string, token: IToken | undefined): string {
 export const syntaxMessages: IParserErrorMessageProvider = {
   buildMismatchTokenMessage({ expected, actual, previous, ruleName }) {
     if (expected === Semicolon) {
-      return STARTS_MEMBER.test(actual.image) || ['}', 'input'].includes(actual.image)
+      return STARTS_MEMBER.test(actual.image) || ['}', 'input', 'visible', 'title', 'index'].includes(actual.image)
         ? MISSING_SEMICOLON
         : ruleName === 'declaration'
           ? `expected \`;\`, found ${found(actual)}`
           : expectedIn('consequence', actual);
     }
+    if (expected === Variable) return expectedIn('variables', actual);
     if (expected === CloseBlock) return expectedIn('block', actual);
     if (expected === Goto && previous.image === 'else') {
       return `a call's \`else\` takes only \`goto\`, found ${found(actual)}; go to a state that does the rest`;
@@ -51,6 +54,7 @@ export const syntaxMessages: IParserErrorMessageProvider = {
     return `expected ${expected.LABEL ?? expected.name}, found ${found(actual)}`;
   },
   buildNotAllInputParsedMessage: ({ firstRedundant }) => expectedIn('file', firstRedundant),
-  buildNoViableAltMessage: ({ ruleName, actual }) => expectedIn(ruleName, actual[0]),
+  buildNoViableAltMessage: ({ ruleName, actual, previous }) =>
+    expectedIn(previous.image === 'optional' ? 'optional' : ruleName, actual[0]),
   buildEarlyExitMessage: ({ ruleName, actual }) => expectedIn(ruleName, actual[0]),
 };

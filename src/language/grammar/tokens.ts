@@ -47,10 +47,15 @@ export const Terminate = keyword('terminate');
 export const Input = softKeyword('input');
 export const When = softKeyword('when');
 export const Every = softKeyword('every');
+export const Except = softKeyword('except');
+export const Optional = softKeyword('optional');
+export const Visible = softKeyword('visible');
+export const Title = softKeyword('title');
+export const Index = softKeyword('index');
 
 export const KEYWORDS: ReadonlyMap<string, TokenType> = new Map(
   [Workflow, Version, State, Option, For, Event, FinalEvent, Initialize, After, Deadline]
-    .concat([If, Else, Goto, Halt, Terminate, Input, When, Every])
+    .concat([If, Else, Goto, Halt, Terminate, Input, When, Every, Except, Optional, Visible, Title, Index])
     .map((type) => [type.name, type]),
 );
 

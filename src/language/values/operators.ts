@@ -111,16 +111,24 @@ function onQuantities(rule: Rule, wantedRight?: string): (left: string, right: s
   };
 }
 
+/** Items are compared as the names of people are, so that whom a list admits it can also lose. */
+const composed = (item: string): string => item.normalize('NFC');
+
 function without(list: string, removed: string): string {
-  const unwanted = new Set(itemsOf(removed));
-  return formatList(itemsOf(list).filter((item) => !unwanted.has(item)));
+  const unwanted = new Set(itemsOf(removed).map(composed));
+  return formatList(itemsOf(list).filter((item) => !unwanted.has(composed(item))));
 }
 
 function withItems(list: string, added: string): string {
   const items = itemsOf(list);
-  const present = new Set(items);
-  return formatList([...items, ...[...new Set(itemsOf(added))].filter((item) => !present.has(item))]);
+  const present = new Set(items.map(composed));
+  return formatList([
+    ...items,
+    ...itemsOf(added).filter((item) => !present.has(composed(item)) && present.add(composed(item))),
+  ]);
 }
+
+const isIn = (item: string, list: string): boolean => itemsOf(list).map(composed).includes(composed(item));
 
 /** What each operator makes of two texts. `and` and `or` may leave their right side unread, so the machine has them. */
 export const OPERATIONS: Record<Exclude<Operator, 'and' | 'or'>, (left: string, right: string) => Result> = {
@@ -137,8 +145,8 @@ export const OPERATIONS: Record<Exclude<Operator, 'and' | 'or'>, (left: string, 
   '<=': onQuantities(ordering((order) => order <= 0)),
   '>': onQuantities(ordering((order) => order > 0)),
   '>=': onQuantities(ordering((order) => order >= 0)),
-  in: (left, right) => String(itemsOf(right).includes(left)),
-  'not in': (left, right) => String(!itemsOf(right).includes(left)),
+  in: (left, right) => String(isIn(left, right)),
+  'not in': (left, right) => String(!isIn(left, right)),
 };
 
 /** A text as a condition. An unset variable is false. */

@@ -30,6 +30,8 @@ const SIZED_BY_FILES: Record<string, keyof ListSizes> = {
   'WorkflowType.versions': 'workflows',
   'WorkflowType.states': 'states',
   'WorkflowType.stateCounts': 'states',
+  'Subscription.stateCounts': 'states',
+  'Subscription.workflowTypes': 'workflowTypes',
   'WorkflowInstance.events': 'events',
   'State.events': 'events',
   'State.arrows': 'events',
@@ -43,6 +45,7 @@ const SIZED_BY_FILES: Record<string, keyof ListSizes> = {
 const SIZED_BY_ARGUMENT: Record<string, { name: string; limit: number; each?: number }> = {
   'Query.businessObjects': { name: 'keys', limit: LIMITS.keys },
   'Query.instances': { name: 'first', limit: LIMITS.pageSize },
+  'Subscription.instances': { name: 'first', limit: LIMITS.pageSize },
   'WorkflowInstance.transitions': { name: 'last', limit: LIMITS.pageSize },
   'Mutation.batch': { name: 'commands', limit: LIMITS.batchCommands, each: 600 },
 };

@@ -103,14 +103,14 @@ export class Executor {
       new Allowance(LIMITS.messageBytes).carry(result, 'a result');
       return Buffer.from(JSON.stringify(result));
     };
-    const render = (event: object): Buffer | Promise<Buffer> => {
-      const result = prepared.run(event, new Context(this.service, viewer, this.mode), variables);
+    const render = (event: object, reader: Viewer): Buffer | Promise<Buffer> => {
+      const result = prepared.run(event, new Context(this.service, reader, this.mode), variables);
       return result instanceof Promise ? result.then(serialize) : serialize(result);
     };
     // Where a subscriber began makes no difference to what it is sent.
     const shaping = Object.entries(variables).filter(([name]) => !prepared.cursorVariables.includes(name));
     const audience = `${prepared.id} ${visibilityOf(viewer)} ${JSON.stringify(shaping)}`;
-    return new Subscription(source, audience, render, this.metrics);
+    return new Subscription(source, audience, viewer, render, this.metrics);
   }
 
   publicError(error: unknown): GraphQLError {

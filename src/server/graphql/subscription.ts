@@ -1,5 +1,7 @@
+import type { Viewer } from '../../service/access.js';
 import type { Stream } from '../../service/live/stream.js';
 import { TransitionStream } from '../../service/live/transition-stream.js';
+import { SharedWork } from '../../service/shared-work.js';
 import type { Metrics } from '../metrics.js';
 
 /** Where a subscription's results go. */
@@ -11,20 +13,22 @@ export interface Outlet {
 }
 
 /** For each event, its result for each audience. An event that every subscriber has passed takes its results with it. */
-const results = new WeakMap<object, Map<string, Buffer | Promise<Buffer>>>();
+const results = new WeakMap<object, SharedWork<Buffer>>();
 
 /** A subscriber that lags holds on to events, and must not hold the large results of others with them. */
 const LARGE_RESULT = { bytes: 16 * 1024, keptMs: 1000 };
 
-/** A running subscription. All that share document, variables and visibility execute and serialise each event once. */
+/** A running subscription. All that share document, variables and visibility execute and serialise each event once, unless it names people. */
 export class Subscription {
   #reported: string | undefined;
+  #last: Buffer | undefined;
   #closed = false;
 
   constructor(
     private readonly source: Stream<object>,
     private readonly audience: string,
-    private readonly render: (event: object) => Buffer | Promise<Buffer>,
+    private readonly viewer: Viewer,
+    private readonly render: (event: object, viewer: Viewer) => Buffer | Promise<Buffer>,
     private readonly metrics: Metrics,
   ) {
     metrics.subscribers++;
@@ -36,6 +40,10 @@ export class Subscription {
       if (this.#closed) return undefined;
       const wait = outlet.congestion();
       if (wait) return wait.then(() => send(event, result));
+      if (this.source.skipsRepeats) {
+        if (this.#last?.equals(result)) return undefined;
+        this.#last = result;
+      }
       this.#reported = 'cursor' in event ? String(event.cursor) : undefined;
       outlet.send(result, this.#reported);
       return undefined;
@@ -70,21 +78,19 @@ export class Subscription {
   }
 
   #resultOf(event: object): Buffer | Promise<Buffer> {
-    let byAudience = results.get(event);
-    if (!byAudience) {
-      byAudience = new Map();
-      results.set(event, byAudience);
+    let shared = results.get(event);
+    if (!shared) {
+      shared = new SharedWork();
+      results.set(event, shared);
     }
-    let result = byAudience.get(this.audience);
-    if (result === undefined) {
-      result = this.render(event);
-      byAudience.set(this.audience, result);
+    return shared.get(this.audience, this.viewer, (viewer) => {
+      const result = this.render(event, viewer);
       const forgetLarge = ({ length }: Buffer): void => {
         if (length > LARGE_RESULT.bytes) setTimeout(() => results.delete(event), LARGE_RESULT.keptMs).unref();
       };
       if (result instanceof Promise) result.then(forgetLarge, () => {});
       else forgetLarge(result);
-    }
-    return result;
+      return result;
+    });
   }
 }

@@ -60,6 +60,7 @@ export class FeedReader {
   /** The position of each instance's last delivery. */
   readonly #lately = new LRUCache<string, number>({ max: REMEMBERED_INSTANCES });
   readonly #topics = new Map<string, Set<FeedListener>>();
+  readonly #overhearing: (() => void)[] = [];
   readonly #loop: Loop;
   #job = '';
 
@@ -86,6 +87,11 @@ export class FeedReader {
         if (listeners?.delete(listener) && listeners.size === 0) this.#topics.delete(name);
       }
     };
+  }
+
+  /** For one who only needs to know that there were transitions. */
+  overhear(listener: () => void): void {
+    this.#overhearing.push(listener);
   }
 
   get listenerCount(): number {
@@ -128,6 +134,7 @@ export class FeedReader {
         }
       }
       if (entries.length === 0) place = await this.#align();
+      else for (const listener of this.#overhearing) listener();
     }
   }
 

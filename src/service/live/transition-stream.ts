@@ -1,4 +1,4 @@
-import { maySee } from '../../machine/admission.js';
+import { maySee } from '../../machine/access.js';
 import type { Caller } from '../../machine/snapshot.js';
 import type { TransitionKind } from '../../machine/transition.js';
 import { isUnavailable } from '../../protocol/errors.js';
@@ -118,7 +118,7 @@ export class TransitionStream extends Stream<Delivery> implements FeedListener {
   }
 
   #wants(delivery: Delivery): boolean {
-    return matches(this.#filter, delivery) && maySee(delivery.instance.definition, this.caller);
+    return matches(this.#filter, delivery) && maySee(delivery.instance.definition, delivery.view, this.caller);
   }
 
   #keepUp(): void {

@@ -3,7 +3,7 @@ import { rolesOf } from '../../language/graph.js';
 import { onceEach } from '../../language/once-each.js';
 import { type Options, optionsMatch, parseOption } from '../../language/option.js';
 import { compareVersions } from '../../language/version.js';
-import { maySee } from '../../machine/admission.js';
+import { maySeeWorkflow } from '../../machine/access.js';
 import type { Caller } from '../../machine/snapshot.js';
 import type { Placement } from '../../protocol/payloads.js';
 import type { Status } from '../../store/status.js';
@@ -103,7 +103,7 @@ export class Catalog {
 
   visible(caller: Caller, type: string | undefined, option: Options | undefined): Offer[] {
     const offers = type === undefined ? this.latest : this.forType(type);
-    return offers.filter(({ definition }) => maySee(definition, caller) && fits(definition, undefined, option));
+    return offers.filter(({ definition }) => maySeeWorkflow(definition, caller) && fits(definition, undefined, option));
   }
 
   /** The version asked for, or else the highest, if the caller may see it. `""` asks for the one that has none. */
@@ -111,7 +111,7 @@ export class Catalog {
     const offer = this.versionsOf(name).find(
       ({ definition }) => version === undefined || (definition.version ?? '') === version,
     );
-    return offer && maySee(offer.definition, caller) ? offer : undefined;
+    return offer && maySeeWorkflow(offer.definition, caller) ? offer : undefined;
   }
 
   namedRoles(): string[] {

@@ -1,18 +1,19 @@
 import type { Client } from '@temporalio/client';
 import { historyToJSON } from '@temporalio/common/proto-utils';
-import { maySee } from '../../machine/admission.js';
+import { maySeeWorkflow } from '../../machine/access.js';
 import type { Caller } from '../../machine/snapshot.js';
 import { FseError } from '../../protocol/errors.js';
 import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
 import { carryIn, historyOfRun } from '../../temporal/history.js';
 import { wasErased } from '../../temporal/marks.js';
 import { badInput } from '../input.js';
+import type { Instance } from './instance.js';
 
 /** A run's Temporal events as JSON that replays. The caller must see the instance, and the definition that the run began on. */
 export async function historyOf(
   client: Client,
   caller: Caller,
-  id: string,
+  { id, definition, view }: Instance,
   runId: string | undefined,
 ): Promise<unknown[]> {
   if (runId !== undefined && !/^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(runId)) {
@@ -21,7 +22,10 @@ export async function historyOf(
   const events = await historyOfRun(client, id, runId);
   const started = events[0]?.workflowExecutionStartedEventAttributes;
   const carry = started?.workflowType?.name === INSTANCE_WORKFLOW ? await carryIn(client, started) : undefined;
-  if (!carry || !maySee(carry.definition, caller) || (await wasErased(client, carry.snapshot))) {
+  // Before a restart, a private instance may have been someone else's.
+  const isAnothers =
+    carry?.origin !== view?.origin && (definition.visibleTo || carry?.definition.visibleTo) && !caller.operator;
+  if (!carry || isAnothers || !maySeeWorkflow(carry.definition, caller) || (await wasErased(client, carry.snapshot))) {
     throw new FseError('NOT_FOUND', `Temporal holds no such run of \`${id}\``);
   }
   return JSON.parse(historyToJSON({ events })).events;

@@ -1,5 +1,5 @@
 import type { Options } from '../../language/option.js';
-import { maySee } from '../../machine/admission.js';
+import { maySee } from '../../machine/access.js';
 import { formatId } from '../../machine/instance-id.js';
 import type { Caller } from '../../machine/snapshot.js';
 import { FseError, unlessUnavailable } from '../../protocol/errors.js';
@@ -93,8 +93,12 @@ export class Lookups {
   }
 
   /** What the caller gets for an id, given its started instance if there is one. */
-  instanceFor(caller: Caller, { workflow, type, key }: Address, resident: Instance | undefined): Instance | null {
-    if (resident) return maySee(resident.definition, caller) ? resident : null;
+  instanceFor(
+    caller: Caller,
+    { workflow, type, key }: Address,
+    resident: StartedInstance | undefined,
+  ): Instance | null {
+    if (resident) return maySee(resident.definition, resident.view, caller) ? resident : null;
     const offer = this.catalog.find(caller, workflow, undefined);
     return offer && fits(offer.definition, type) ? notStarted(offer, type, key) : null;
   }
@@ -107,7 +111,7 @@ export class Lookups {
   ): Instance[] {
     const instances: Instance[] = residents.filter(({ definition, view }) => {
       const offered = view.status === 'RUNNING' || this.catalog.versionsOf(definition.name).length > 0;
-      return offered && maySee(definition, caller) && fits(definition, undefined, option);
+      return offered && maySee(definition, view, caller) && fits(definition, undefined, option);
     });
     const taken = new Set(residents.map(({ definition }) => definition.name));
     for (const offer of this.catalog.visible(caller, type, option)) {

@@ -1,14 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { unlessUnavailable } from '../../protocol/errors.js';
 import { isServing, type Status } from '../../store/status.js';
-import { Loop } from '../../support/time.js';
+import { Loop, pause } from '../../support/time.js';
 import { Trouble } from '../../telemetry/trouble.js';
 import type { Backends } from '../backends.js';
 import type { Monitor } from '../monitor.js';
+import type { Lookups } from '../read/lookups.js';
 import { eraseEndedBefore, finishAllErasures } from './erasing.js';
 import { underLease } from './lease.js';
 import { Pass } from './pass.js';
 import { audit, rebuild } from './rebuild.js';
+import { reindex } from './reindex.js';
 import { DataLost, Restorer } from './restore.js';
 import { Sweeper } from './sweeper.js';
 
@@ -36,6 +38,7 @@ export class Reconciler {
   constructor(
     private readonly backends: Backends,
     private readonly monitor: Monitor,
+    lookups: Lookups,
     suspects: Set<string>,
     { auditInterval = AUDIT_MS, eraseAfter }: UpkeepOptions,
   ) {
@@ -54,6 +57,13 @@ export class Reconciler {
     this.#whileServing('could not finish erasing', SWEEP_MS, async (_, outer) => {
       if ((await store.erasures.unfinished(1)).length === 0) return;
       await underLease(store, 'erase', outer, (_, signal) => finishAllErasures(backends, signal));
+    });
+    this.#whileServing('could not index the instances', 250, async ({ indexed, writers }, signal) => {
+      const begun = Date.now();
+      const instances = indexed === writers ? undefined : await reindex(store, lookups, signal);
+      if (instances) log.info({ instances }, 'indexed the instances');
+      // While processes of format 1 go on writing, this would otherwise never rest.
+      await pause(4 * (Date.now() - begun), signal);
     });
     this.#whileServing('could not audit Redis', Math.min(auditInterval, MINUTE_MS), async (_, signal) => {
       await audit(backends, auditInterval, signal);

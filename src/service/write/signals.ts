@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { maySee } from '../../machine/access.js';
 import { incidentOpen } from '../../machine/admission.js';
 import type { EventRequest, StringMap } from '../../machine/snapshot.js';
 import type { Outcome } from '../../machine/transition.js';
@@ -90,9 +91,15 @@ export class Signals {
     if (stored && stored.view.status !== 'RUNNING') return undefined;
     const { id } = address;
     const wait = { id, ticket: request.ticket, relevant: byTicket(request.ticket) };
-    const reply = await this.sender.settle(wait, () => this.#update(stored?.view ?? { id }, request));
-    if (!reply) await noticeTermination(this.backends, id);
-    return reply;
+    let first: Reply | undefined;
+    const reply = await this.sender.settle(wait, async () => {
+      first = await this.#update(stored?.view ?? { id }, request);
+      return first;
+    });
+    if (!reply) return void (await noticeTermination(this.backends, id));
+    // While the event waits, another's trigger may have hidden the instance from its sender.
+    const { definition, view } = await this.lookups.withDefinition(reply.view);
+    return reply.outcome.outcome === 'QUEUED' && !maySee(definition, view, viewer) ? first : reply;
   }
 
   #update(target: Target, request: EventRequest): Promise<Reply | undefined> {

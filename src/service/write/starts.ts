@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { didYouMean } from '../../language/suggest.js';
 import { clip } from '../../language/values/text.js';
 import { versionedName } from '../../language/version.js';
-import { maySee, notFound } from '../../machine/admission.js';
+import { maySee, maySeeWorkflow } from '../../machine/access.js';
+import { notFound } from '../../machine/admission.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { createSnapshot, step } from '../../machine/step.js';
 import { FseError, refused, unlessUnavailable } from '../../protocol/errors.js';
@@ -60,7 +61,7 @@ export function chooseOffer(catalog: Catalog, viewer: Viewer, address: Address, 
       `\`${versionedName(offer.definition)}\` does not fit the type \`${type}\`; it takes ${types}`,
     );
   }
-  const others = catalog.versionsOf(workflow).filter(({ definition }) => maySee(definition, viewer));
+  const others = catalog.versionsOf(workflow).filter(({ definition }) => maySeeWorkflow(definition, viewer));
   if (version == null || others.length === 0) throw unknownWorkflow(catalog, viewer, address);
   const versions = others.map(({ definition }) => `\`${versionedName(definition)}\``).join(', ');
   throw new FseError('NOT_FOUND', `\`${workflow}\` has no version \`${clip(version, 100)}\`; available: ${versions}`);
@@ -141,7 +142,8 @@ export class Starts {
         `nothing can be started while Redis is down or being rebuilt; ${this.backends.store.refusal ?? 'try again shortly'}`,
       );
     }
-    if (existing && !maySee(existing.definition, viewer)) throw unknownWorkflow(this.catalog, viewer, address);
+    if (existing && !maySee(existing.definition, existing.view, viewer))
+      throw unknownWorkflow(this.catalog, viewer, address);
     return existing;
   }
 
@@ -169,7 +171,8 @@ export class Starts {
     const stored = await this.#existing(viewer, address);
     if (stored && stored.view.generation !== before?.generation) return stored;
     const instance = await this.lookups.fromTemporal(address.id);
-    if (instance && !maySee(instance.definition, viewer)) throw unknownWorkflow(this.catalog, viewer, address);
+    if (instance && !maySee(instance.definition, instance.view, viewer))
+      throw unknownWorkflow(this.catalog, viewer, address);
     return instance;
   }
 }
@@ -195,7 +198,7 @@ function firstCarry(offer: Offer, id: string, context: StringMap, viewer: Viewer
     definition,
     placement: { taskQueue, defaults },
     origin: generation,
-    snapshot: createSnapshot(definition, { id, generation, context, now }),
+    snapshot: createSnapshot(definition, { id, generation, context, now, actor: viewer.actor }),
     outbox: [],
     requests: [],
     start: { actor: viewer.actor, trace: activeTraceparent() },

@@ -1,6 +1,7 @@
 -- Removes an instance's view, record, trail and index entries, and notes the rest as still to be done.
 -- In:  id; generation; erasure, the note
 -- Out: 0 where a later generation is stored
+local index = require('lib/index')
 local instance = require('lib/instance')
 local keys = require('lib/keys')
 local meta = require('lib/meta')
@@ -15,6 +16,7 @@ end
 if record then
   instance.unlist(id, record)
 end
+index.erase(id)
 redis.call('HDEL', instance.placeOfView(id))
 redis.call('UNLINK', keys.instance(id), keys.trail(id))
 redis.call('SREM', keys.doubts, id)

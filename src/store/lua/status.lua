@@ -2,6 +2,7 @@
 -- In:  server, the run id; perhaps testimony { epoch, settled, latest }
 -- Out: names and values of the fields of `meta`
 local feed = require('lib/feed')
+local index = require('lib/index')
 local keys = require('lib/keys')
 local meta = require('lib/meta')
 local args = require('lib/request').args
@@ -37,7 +38,7 @@ if testimony and testimony.epoch == meta.get('epoch') then
 end
 
 local fields = redis.call('HGETALL', keys.meta)
-for _, value in ipairs({ 'state', meta.state(), 'now', feed.idOf(meta.now()) }) do
+for _, value in ipairs({ 'state', meta.state(), 'now', feed.idOf(meta.now()), 'writers', index.writers() }) do
   fields[#fields + 1] = value
 end
 return fields

@@ -69,6 +69,7 @@ end
 function feed.append(publication, limits)
   local epoch = meta.get('epoch')
   local id = feed.idOf(redis.call('HINCRBY', keys.meta, 'head', 1)) .. '-0'
+  redis.call('HINCRBY', keys.meta, 'appended', 1)
   local total = redis.call('HINCRBY', keys.meta, 'bytesAdded', #publication)
   redis.call('XADD', keys.feed(epoch), 'MAXLEN', limits.length, id, 'p', publication, 'o', total - #publication)
 

@@ -1,4 +1,5 @@
 -- An instance's record: what the scripts need to know of its view without parsing it.
+local index = require('lib/index')
 local keys = require('lib/keys')
 local meta = require('lib/meta')
 local request = require('lib/request')
@@ -80,6 +81,10 @@ function instance.write(view)
   if order == 0 then
     local ahead, further = view.revision - record.revision, view.ending - record.ending
     if ahead < 0 or further < 0 or ahead + further == 0 then
+      -- A gateway of format 1 may have saved this very view, and indexed nothing.
+      if ahead == 0 and further == 0 and not view.partial then
+        index.update(view, request.text(view.facts), false)
+      end
       return record.published, false
     end
   elseif record then
@@ -97,6 +102,7 @@ function instance.write(view)
     end
     list(view)
   end
+  index.update(view, request.text(view.facts), true)
   return published, true
 end
 

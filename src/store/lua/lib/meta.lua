@@ -4,7 +4,8 @@
 --   trusted   the job for which a witness has vouched
 --   recent    the job for which all lately started instances are known to be here
 --   buckets   changes with the set of buckets
--- A process of format 1 knows none of term, trusted and recent. It changes the job, which voids them.
+--   appended, changes, indexed   see lib/index.lua
+-- A process of format 1 changes the job, which voids term, trusted and recent.
 local keys = require('lib/keys')
 
 local meta = {}
@@ -40,6 +41,9 @@ end
 function meta.ensure()
   if not meta.get('epoch') then
     meta.declareLoss()
+    if not redis.call('SRANDMEMBER', keys.buckets) then
+      meta.set('indexed', 'empty')
+    end
   end
 end
 

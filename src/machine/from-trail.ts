@@ -8,7 +8,7 @@ import type { TrailEntry } from './transition.js';
  * The timers of a standing that format 1 made, which tells only when the next is due. All its timers are fixed, so the
  * rest follow from when its states were entered. One that began before the trail or a migration counts from there.
  */
-export function timersFromTrail(
+function timersFromTrail(
   definition: Definition,
   { deadline, state, updatedAt }: Standing,
   trail: readonly TrailEntry[],
@@ -24,4 +24,21 @@ export function timersFromTrail(
   }
   const [next = armed.timers.at(-1), ...later] = armed.timers.filter(({ due }) => due >= deadline);
   return next ? describeTimers(definition, [{ ...next, due: deadline }, ...later]) : [];
+}
+
+/** Whether a standing lacks something that format 1 did not keep. */
+export function needsTrail({ deadline, timers, startedBy, stateSince }: Standing): boolean {
+  return (deadline !== undefined && !timers) || startedBy === undefined || stateSince === undefined;
+}
+
+/** The standing with all that its trail can add. */
+export function fromTrail<T extends Standing>(definition: Definition, standing: T, trail: readonly TrailEntry[]): T {
+  const [first] = trail;
+  const arrival = trail.findLast(({ kind, from, to }) => kind === 'MOVED' && from !== to) ?? first;
+  return {
+    ...standing,
+    timers: standing.timers ?? timersFromTrail(definition, standing, trail),
+    startedBy: standing.startedBy ?? (first?.kind === 'STARTED' ? (first.actor ?? '') : undefined),
+    stateSince: standing.stateSince ?? arrival?.at ?? standing.updatedAt,
+  };
 }

@@ -1,0 +1,52 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { PROBED, usageOf } from '../../test/support/process.js';
+import { subscribe } from '../clients.js';
+import { type Bench, inLanes, median, range, single, until } from '../measure.js';
+import { claim, officeOf, personOf } from '../office.js';
+
+const INBOX =
+  'subscription { instances(filter: { actionable: true }, orderBy: DUE, first: 25) { totalCount nodes { id title dueAt events { name } } } }';
+const PER_SECOND = 50;
+
+/** People who each follow their own inbox, while new work comes for one after another. */
+export async function inboxes(bench: Bench): Promise<void> {
+  const people = bench.scaled(1000);
+  const { site, store } = await officeOf(bench, bench.scaled(20_000), people);
+  const gateway = await site.start(['gateway'], PROBED);
+  const waiting = new Map<number, (text: string) => void>();
+  let results = 0;
+  await inLanes(20, people, (n) => {
+    const onResult = (text: string): void => {
+      results++;
+      waiting.get(n)?.(text);
+    };
+    return subscribe(gateway.url, INBOX, {}, onResult, { 'x-fse-roles': 'staff', 'x-fse-actor': personOf(n) });
+  });
+  await until(() => results === people);
+
+  let next = 0;
+  const oneEvent = async (): Promise<number> => {
+    const n = next++;
+    const owner = (n * 7919) % people;
+    const made = claim(1e6 + n, { owner: personOf(owner), starter: 'system' }, Date.now()).send();
+    const begun = performance.now();
+    await Promise.all([new Promise((arrived) => waiting.set(owner, arrived)), store.writer.publish(made)]);
+    return performance.now() - begun;
+  };
+  const figures: Record<'median' | 'slow' | 'cpu' | 'sent', number[]> = { median: [], slow: [], cpu: [], sent: [] };
+  for (const _ of range(bench.rounds)) {
+    const [before, sent] = [await usageOf(gateway), results];
+    const events = range(bench.scaled(500)).map((n) => delay((n * 1000) / PER_SECOND).then(oneEvent));
+    const times = (await Promise.all(events)).sort((a, b) => a - b);
+    figures.median.push(median(times));
+    figures.slow.push(times[Math.floor(0.99 * times.length)] ?? Number.NaN);
+    figures.cpu.push(((await usageOf(gateway)).cpu - before.cpu) / times.length / 1000);
+    figures.sent.push((results - sent) / times.length);
+  }
+  single('1,000 inboxes, 50 events a second: from publishing to the inbox, median', 'ms', figures.median);
+  single('the same, 99th percentile', 'ms', figures.slow);
+  single('gateway CPU for one event', 'ms', figures.cpu);
+  single('results sent for one event', '', figures.sent);
+  store.close();
+  await site.close();
+}

@@ -1,0 +1,34 @@
+import type { Audience, Definition } from './definition.js';
+import { type Expression, variableIn } from './expression.js';
+import { onceEach } from './once-each.js';
+
+/** The variables that access and lists depend on. */
+export type Roster = Record<'people' | 'teams' | 'indexed', Expression[]>;
+
+export function nameOf(variable: Expression): string {
+  return variableIn(variable) ?? '';
+}
+
+/** With each mention, in source order. */
+export function mentionsIn({
+  visibleTo = {},
+  index = [],
+  states,
+}: Pick<Definition, 'visibleTo' | 'index' | 'states'>): Roster {
+  const events = states.flatMap(({ handlers }) => handlers.filter((handler) => handler.kind === 'event'));
+  const audiences: Audience[] = [visibleTo, ...states, ...events];
+  return {
+    people: [...audiences.flatMap(({ people = [] }) => people), ...events.flatMap(({ except = [] }) => except)],
+    teams: audiences.flatMap(({ teams = [] }) => teams),
+    indexed: index,
+  };
+}
+
+/** With each variable once. */
+export const rosterOf = onceEach((definition: Definition): Roster => {
+  const once = (variables: Expression[]): Expression[] => [
+    ...new Map(variables.map((each) => [nameOf(each), each])).values(),
+  ];
+  const { people, teams, indexed } = mentionsIn(definition);
+  return { people: once(people), teams: once(teams), indexed: once(indexed) };
+});

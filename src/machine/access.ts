@@ -1,0 +1,103 @@
+import type { Audience, Definition } from '../language/definition.js';
+import type { Expression } from '../language/expression.js';
+import { type AvailableEvent, stateNode } from '../language/outline.js';
+import { nameOf } from '../language/roster.js';
+import { itemsOf } from '../language/values/list.js';
+import type { Caller, Standing, StringMap } from './snapshot.js';
+import { lookUp } from './variables.js';
+
+// Who may see an instance and send its events, for the machine and for every transport.
+// `caller.actor` is read only where a file names people: answers that did not read it are shared between callers.
+
+/** Whom an instance's variables name. */
+export type Names = Pick<Standing, 'people' | 'teams'>;
+
+/** What decides which events are open. */
+export type Situation = Names & Pick<Standing, 'status' | 'state' | 'closed'> & { incident?: unknown };
+
+/** The items of a variable, in composed form. */
+export function namesIn(text: string): string[] {
+  return itemsOf(text).map((item) => item.normalize('NFC'));
+}
+
+/** A variable names its whole text and each of its items. */
+function isNamed(name: string | undefined, variables: Expression[], texts: StringMap = {}): boolean {
+  const composed = name?.normalize('NFC');
+  if (!composed) return false;
+  return variables.some((variable) => {
+    const text = lookUp(texts, nameOf(variable)) ?? '';
+    return text === composed || (text.startsWith('[') && namesIn(text).includes(composed));
+  });
+}
+
+function holdsOneOf(list: readonly string[], { roles }: Caller): boolean {
+  return roles === 'all' || list.some((role) => roles.includes(role));
+}
+
+function isInTeam(variables: Expression[], { teams = {} }: Names, { roles }: Caller): boolean {
+  if (roles === 'all') return variables.some((variable) => lookUp(teams, nameOf(variable)) !== undefined);
+  return roles.some((role) => isNamed(role, variables, teams));
+}
+
+export function admits({ roles, teams, people }: Audience, names: Names, caller: Caller): boolean {
+  return (
+    (roles !== undefined && holdsOneOf(roles, caller)) ||
+    (teams !== undefined && isInTeam(teams, names, caller)) ||
+    (people !== undefined && isNamed(caller.actor, people, names.people))
+  );
+}
+
+/** The workflow's own list governs seeing it at all. */
+export function maySeeWorkflow({ roles }: Definition, caller: Caller): boolean {
+  return caller.operator === true || roles === undefined || holdsOneOf(roles, caller);
+}
+
+/** For anyone else, the instance does not exist. */
+export function maySee(definition: Definition, names: Names, caller: Caller): boolean {
+  const { visibleTo } = definition;
+  return (
+    maySeeWorkflow(definition, caller) && (!visibleTo || caller.operator === true || admits(visibleTo, names, caller))
+  );
+}
+
+export function isShutOut({ handler: { except } }: AvailableEvent, names: Names, caller: Caller): boolean {
+  return except !== undefined && (!caller.actor || isNamed(caller.actor, except, names.people));
+}
+
+function availableEvents(definition: Definition, { status, state, incident, closed }: Situation): AvailableEvent[] {
+  if (status !== 'RUNNING' || incident) return [];
+  const events = [...stateNode(definition, state).events.values()];
+  return closed ? events.filter(({ handler }) => !closed.includes(handler.name)) : events;
+}
+
+/** The events that the caller may send now. */
+export function openEvents(definition: Definition, situation: Situation, caller: Caller): AvailableEvent[] {
+  return availableEvents(definition, situation).filter(
+    (event) => event.guards.every((list) => admits(list, situation, caller)) && !isShutOut(event, situation, caller),
+  );
+}
+
+const isWork = ({ handler, guards }: AvailableEvent): boolean => !handler.optional && guards.length > 0;
+
+/** Whether the instance is in the caller's work list. */
+export function isActionable(definition: Definition, situation: Situation, caller: Caller): boolean {
+  return openEvents(definition, situation, caller).some(isWork);
+}
+
+/** The people whom work waits for by name. Their roles are not known, so a list with roles rules nobody out. */
+export function assigneesOf(definition: Definition, situation: Situation): string[] {
+  const named = (variables: Expression[] = []): string[] =>
+    variables.flatMap((variable) => namesIn(lookUp(situation.people ?? {}, nameOf(variable)) ?? ''));
+  const assignees = availableEvents(definition, situation)
+    .filter(isWork)
+    .flatMap(({ guards, handler }) => {
+      const required = guards
+        .filter(({ roles, teams }) => !roles && !teams)
+        .map(({ people }) => new Set(named(people)));
+      const shutOut = new Set(['', ...named(handler.except)]);
+      return guards
+        .flatMap(({ people }) => named(people))
+        .filter((name) => !shutOut.has(name) && required.every((list) => list.has(name)));
+    });
+  return [...new Set(assignees)];
+}

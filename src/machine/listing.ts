@@ -1,0 +1,43 @@
+import type { Definition } from '../language/definition.js';
+import type { Expression } from '../language/expression.js';
+import { nameOf, rosterOf } from '../language/roster.js';
+import { itemsOf } from '../language/values/list.js';
+import { clip } from '../language/values/text.js';
+import { attempt, evaluate } from './evaluate.js';
+import { keptScope } from './guards.js';
+import type { Snapshot, Standing, StringMap } from './snapshot.js';
+
+const MAX_TITLE_LENGTH = 200;
+/** Each item is an index entry, and Redis writes an instance's all at once. */
+const MOST = { items: 500, characters: 32 * 1024 };
+
+export type Listing = Pick<Standing, 'people' | 'teams' | 'indexed'>;
+
+/** The texts of the variables that access and lists depend on. Unset ones are left out. */
+export function listingOf(definition: Definition, snapshot: Snapshot): Listing {
+  if (definition.format === 1) return {};
+  const scope = keptScope(definition, snapshot);
+  const textsOf = (variables: Expression[]): StringMap | undefined => {
+    const set = variables
+      .map((each) => [nameOf(each), evaluate(each, scope).normalize('NFC')])
+      .filter(([, text]) => text);
+    return set.length > 0 ? Object.fromEntries(set) : undefined;
+  };
+  const { people, teams, indexed } = rosterOf(definition);
+  return { people: textsOf(people), teams: textsOf(teams), indexed: textsOf(indexed) };
+}
+
+export function excessOfListing(definition: Definition, snapshot: Snapshot): string | undefined {
+  const texts = Object.values(listingOf(definition, snapshot)).flatMap((part) => Object.values(part ?? {}));
+  const over = texts.join('').length > MOST.characters || texts.flatMap(itemsOf).length > MOST.items;
+  return over
+    ? 'the variables that name people or roles, or are indexed, would pass the limit of 500 items or 32 KiB'
+    : undefined;
+}
+
+/** There is none while an operand does not fit. */
+export function titleOf(definition: Definition, snapshot: Snapshot): string | undefined {
+  const { title } = definition;
+  const text = title && attempt(() => evaluate(title, keptScope(definition, snapshot)));
+  return typeof text === 'string' && text !== '' ? clip(text, MAX_TITLE_LENGTH) : undefined;
+}

@@ -1,0 +1,36 @@
+import { fromTrail, needsTrail } from '../../machine/from-trail.js';
+import { parseId } from '../../machine/instance-id.js';
+import { LIMITS } from '../../protocol/limits.js';
+import type { View } from '../../protocol/view.js';
+import type { Store } from '../../store/store.js';
+import type { Lookups } from '../read/lookups.js';
+import { underLease } from './lease.js';
+
+const AT_ONCE = 50;
+
+async function completed(lookups: Lookups, view: View): Promise<View> {
+  if (!needsTrail(view)) return view;
+  const [trail = []] = await lookups.trails([{ view, last: LIMITS.trailLength, before: view.revision + 1 }]);
+  // The definition of an old instance may be lost. It is then indexed as far as its view goes.
+  const instance = await lookups.withDefinition(view).catch(() => undefined);
+  return instance ? fromTrail(instance.definition, view, trail) : view;
+}
+
+/** Indexes every stored instance, from Redis alone, while traffic goes on. Gives their number. */
+export function reindex(store: Store, lookups: Lookups, outer: AbortSignal): Promise<number | undefined> {
+  return underLease(store, 'index', outer, async (status, signal) => {
+    if (status.indexed === status.writers) return undefined;
+    let instances = 0;
+    const ids: string[] = [];
+    const flush = async (): Promise<void> => {
+      signal.throwIfAborted();
+      instances += ids.length;
+      const { views } = await store.views.read(ids.splice(0).flatMap((id) => parseId(id) ?? []));
+      await store.writer.reindex(await Promise.all(views.flat().map((view) => completed(lookups, view))));
+    };
+    for await (const id of store.indexes.scan(() => true)) if (ids.push(id) === AT_ONCE) await flush();
+    if (ids.length > 0) await flush();
+    await store.upkeep.markIndexed(status);
+    return instances;
+  });
+}

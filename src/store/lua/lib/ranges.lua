@@ -1,0 +1,103 @@
+-- Counts and merges the `Range`s of ranges.ts.
+local keys = require('lib/keys')
+
+local ranges = {}
+
+local STAMP_LENGTH = 13
+local FIRST_READ = 8
+
+local function boundsOf(range)
+  return range.from and '[' .. range.from or '-', range.through and '[' .. range.through .. '\255' or '+'
+end
+
+function ranges.sizeOf(range)
+  local key = keys[range.family](range.name)
+  if range.from or range.through then
+    return redis.call('ZLEXCOUNT', key, boundsOf(range))
+  end
+  return redis.call('ZCARD', key)
+end
+
+-- What comes before the start time, and the rest.
+local function split(member)
+  local head, place = string.match(member, '^([^\t]*)\t(.*)$')
+  return head, place or member
+end
+
+function ranges.idOf(member)
+  return string.sub(select(2, split(member)), STAMP_LENGTH + 1)
+end
+
+-- Moves a reader on to its next member, reading more each time. False at its end.
+local function advance(reader, walk)
+  reader.at = reader.at + 1
+  if not reader.members[reader.at] and not reader.ended then
+    local range = reader.range
+    local key, last = keys[range.family](range.name), reader.members[#reader.members] or range.after
+    local low, high = boundsOf(range)
+    if walk.reverse then
+      reader.members = redis.call('ZREVRANGEBYLEX', key, last and '(' .. last or high, low, 'LIMIT', 0, reader.count)
+    else
+      reader.members = redis.call('ZRANGEBYLEX', key, last and '(' .. last or low, high, 'LIMIT', 0, reader.count)
+    end
+    reader.at, reader.ended, reader.count = 1, #reader.members < reader.count, math.min(2 * reader.count, walk.size + 1)
+  end
+  local member = reader.members[reader.at]
+  if member and walk.ranges[2] then
+    local head, place = split(member)
+    reader.due = walk.byDue and tonumber(head or walk.byDue) or 0
+    reader.place, reader.stamp = place, tonumber(string.sub(place, 1, STAMP_LENGTH))
+  end
+  return member ~= nil
+end
+
+-- By bytes, as Redis orders them; Lua's own comparison follows the locale.
+local function compare(one, other)
+  if one.due ~= other.due or one.stamp ~= other.stamp then
+    return one.due ~= other.due and one.due - other.due or one.stamp - other.stamp
+  end
+  for place = STAMP_LENGTH + 1, math.max(#one.place, #other.place) do
+    local order = (string.byte(one.place, place) or -1) - (string.byte(other.place, place) or -1)
+    if order ~= 0 then
+      return order
+    end
+  end
+  return 0
+end
+
+-- Gives `take` each member of a walk in order, until it has its size or `take` is false. True where more follow.
+function ranges.walk(walk, take)
+  local sign, readers = walk.reverse and -1 or 1, {}
+  local function isBefore(one, other)
+    return sign * compare(one, other) < 0
+  end
+  for _, range in ipairs(walk.ranges) do
+    local count = math.max(FIRST_READ, math.ceil((walk.size + 1) / #walk.ranges))
+    local reader = { range = range, members = {}, at = 0, count = #walk.ranges > 100 and 1 or count }
+    readers[#readers + 1] = advance(reader, walk) and reader or nil
+  end
+  table.sort(readers, isBefore)
+  for _ = 1, walk.size do
+    local first = readers[1]
+    if not first then
+      break
+    end
+    local goesOn = take(first.members[first.at])
+    if advance(first, walk) then
+      local place = 1
+      while readers[place + 1] and place <= walk.size and isBefore(readers[place + 1], first) do
+        readers[place] = readers[place + 1]
+        place = place + 1
+      end
+      readers[place] = first
+    else
+      table.remove(readers, 1)
+    end
+    if not goesOn then
+      break
+    end
+  end
+  return readers[1] ~= nil
+end
+
+return ranges

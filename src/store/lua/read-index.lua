@@ -1,0 +1,44 @@
+-- Counts ranges and walks through others, all at one moment.
+-- In:  edition, roles, teams, needsIndexes (see lib/buckets.lua); counts, the ranges; walks
+-- Out: an objection, or the JSON of `Reply` in indexes.ts
+local buckets = require('lib/buckets')
+local instance = require('lib/instance')
+local keys = require('lib/keys')
+local ranges = require('lib/ranges')
+local args = require('lib/request').args
+
+local MOST_FACT_BYTES = 256 * 1024
+
+local objection = buckets.objection(args)
+if objection then
+  return objection
+end
+
+local READ = {}
+
+function READ.views(id)
+  return redis.call('HGET', instance.placeOfView(id)) or 'null'
+end
+
+function READ.facts(id)
+  local facts = redis.call('GET', keys.facts(id))
+  local record = not facts and instance.load(id)
+  return facts or (record and cjson.encode({ false, { b = record.bucket, s = record.stamp } })) or 'null'
+end
+
+local sizes, walks = {}, {}
+for place, range in ipairs(args.counts) do
+  sizes[place] = ranges.sizeOf(range)
+end
+for place, walk in ipairs(args.walks) do
+  local read, members, values, bytes = READ[walk.brings], {}, {}, 0
+  local more = ranges.walk(walk, function(member)
+    members[#members + 1] = member
+    values[#values + 1] = read and read(ranges.idOf(member))
+    bytes = bytes + (walk.brings == 'facts' and #values[#values] or 0)
+    return bytes < MOST_FACT_BYTES
+  end)
+  walks[place] = '{"more":' .. tostring(more) .. ',"members":' .. (members[1] and cjson.encode(members) or '[]')
+    .. ',"values":[' .. table.concat(values, ',') .. ']}'
+end
+return '{"sizes":[' .. table.concat(sizes, ',') .. '],"walks":[' .. table.concat(walks, ',') .. ']}'
