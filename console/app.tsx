@@ -1,11 +1,13 @@
-import { type ReactNode, useMemo, useState } from 'react';
+import { type ReactNode, useCallback, useMemo, useState } from 'react';
+import { FILE_CHANGES } from './api/changes.js';
 import { type Credentials, loadCredentials, saveCredentials } from './api/credentials.js';
 import { Gateway } from './api/gateway.js';
 import { useQuery } from './api/use-query.js';
 import { Header } from './header.js';
 import { IdentityBar } from './session/identity-bar.js';
 import { type Session, SessionContext, SessionDocument } from './session/session.js';
-import { TokenForm } from './session/token-form.js';
+import { SignIn } from './session/sign-in.js';
+import { useRenewal } from './session/use-provider.js';
 import { useRoleOffer } from './session/use-role-offer.js';
 import { Page } from './ui/page.js';
 import { Failure, Loading } from './ui/placeholders.js';
@@ -14,12 +16,13 @@ import { Views } from './views.js';
 export function App(): ReactNode {
   const [credentials, setCredentials] = useState(loadCredentials);
   const gateway = useMemo(() => new Gateway(credentials), [credentials]);
-  const { data, error, outdated, refresh } = useQuery(gateway, SessionDocument, {});
+  const { data, error, outdated, refresh } = useQuery(gateway, SessionDocument, {}, { alsoOn: FILE_CHANGES });
+  useRenewal(credentials);
   const { roles, defaultName } = useRoleOffer(data);
-  const identify = (next: Credentials): void => {
+  const identify = useCallback((next: Credentials): void => {
     saveCredentials(next);
     setCredentials(next);
-  };
+  }, []);
 
   const signedOut = error?.code === 'UNAUTHENTICATED';
   if (data && !signedOut) {
@@ -41,10 +44,7 @@ export function App(): ReactNode {
       <Header />
       <main>
         {signedOut ? (
-          <TokenForm
-            refusal={credentials.kind === 'token' && !outdated ? error.message : undefined}
-            onToken={(token) => identify({ kind: 'token', token })}
-          />
+          <SignIn refusal={credentials.kind === 'token' && !outdated ? error.message : undefined} identify={identify} />
         ) : (
           <Page title="Connecting">{error ? <Failure error={error} onRetry={refresh} /> : <Loading />}</Page>
         )}

@@ -1,6 +1,12 @@
 /** What the console says of its user. With `none`, the gateway's default or the host's own sign-in applies. */
-export type Credentials =
-  { kind: 'none' } | { kind: 'claimed'; roles: string[]; actor: string } | { kind: 'token'; token: string };
+export type Credentials = { kind: 'none' } | { kind: 'claimed'; roles: string[]; actor: string } | TokenCredentials;
+
+export interface TokenCredentials {
+  kind: 'token';
+  /** One from the identity provider is replaced in place when it is renewed, since the identity stays the same. */
+  token: string;
+  fromProvider?: boolean;
+}
 
 export type Fields = Record<string, string>;
 
@@ -34,8 +40,8 @@ export function asHeaders(fields: Fields): Fields {
 
 export function loadCredentials(): Credentials {
   try {
-    const { token, roles, actor } = Object(JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '{}'));
-    if (typeof token === 'string') return { kind: 'token', token };
+    const { token, fromProvider, roles, actor } = Object(JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '{}'));
+    if (typeof token === 'string') return { kind: 'token', token, fromProvider: fromProvider === true };
     if (!Array.isArray(roles) || typeof actor !== 'string') return NO_CREDENTIALS;
     return { kind: 'claimed', roles: roles.map(String), actor };
   } catch {

@@ -9,6 +9,7 @@ graphql(`
     description
     roles
     businessObjectTypes
+    indexedVariables
     contextKeys
     inputs {
       ...Input
@@ -66,8 +67,9 @@ graphql(`
 graphql(`
   fragment Standing on WorkflowInstance {
     id
+    title
+    assignees
     status
-    deadline
     updatedAt
     businessObject {
       type

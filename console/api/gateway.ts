@@ -1,5 +1,5 @@
 import { type Client, createClient } from 'graphql-ws';
-import { type Credentials, type Fields, fieldsOf } from './credentials.js';
+import { type Credentials, fieldsOf } from './credentials.js';
 import { type Operation, request, SOCKET_ENDPOINT } from './http.js';
 
 export type Link = 'idle' | 'live' | 'reconnecting';
@@ -18,16 +18,14 @@ function backOff(retries: number): Promise<void> {
 /** The API as one identity sees it. Its socket is open while anything subscribes, so it needs no closing. */
 export class Gateway {
   readonly socket: Client;
-  readonly #fields: Fields;
   readonly #listeners = new Set<() => void>();
   #link: Link = 'idle';
   #pongTimer: number | undefined;
 
-  constructor(credentials: Credentials) {
-    this.#fields = fieldsOf(credentials);
+  constructor(private readonly credentials: Credentials) {
     this.socket = createClient({
       url: SOCKET_ENDPOINT,
-      connectionParams: this.#fields,
+      connectionParams: () => fieldsOf(credentials),
       lazyCloseTimeout: 2000,
       keepAlive: PING_MS,
       retryAttempts: Number.POSITIVE_INFINITY,
@@ -51,7 +49,7 @@ export class Gateway {
   }
 
   request<Data, Variables>(operation: Operation<Data, Variables>, variables: Variables): Promise<Data> {
-    return request(operation, variables, this.#fields);
+    return request(operation, variables, fieldsOf(this.credentials));
   }
 
   readonly link = (): Link => this.#link;

@@ -1,7 +1,6 @@
-/** The feed does not tell of edited files or expired tokens, so a visible page also asks again by itself. */
-const IDLE_MS = 5000;
+const RETRY_MS = 3000;
 
-/** Runs `load` on demand: one at a time, at most once in `gapMs`, and always once more after the last demand. */
+/** Runs `load` on demand: one at a time, at most once in `gapMs`, and always once more after the last demand or a failure. */
 export class Refresher {
   #busy = false;
   #wanted = false;
@@ -9,7 +8,7 @@ export class Refresher {
   #timer: number | undefined;
 
   constructor(
-    private readonly load: () => Promise<void>,
+    private readonly load: () => Promise<{ again: boolean }>,
     private readonly gapMs: number,
   ) {}
 
@@ -27,16 +26,12 @@ export class Refresher {
     clearTimeout(this.#timer);
     this.#busy = true;
     this.#wanted = false;
-    await this.load();
+    const { again } = await this.load();
     if (this.#stopped) return;
     this.#timer = setTimeout(() => {
       this.#busy = false;
       if (this.#wanted) this.demand();
-      else this.#idle();
+      else if (again) this.#timer = setTimeout(this.demand, RETRY_MS);
     }, this.gapMs);
-  }
-
-  #idle(): void {
-    this.#timer = setTimeout(() => (document.hidden ? this.#idle() : this.demand()), IDLE_MS);
   }
 }

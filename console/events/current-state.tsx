@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { InstanceFragment, TimerKind } from '../generated/graphql.js';
+import { Assignees } from '../session/assignees.js';
 import { Markdown } from '../ui/markdown.js';
 import { Ago, Countdown } from '../ui/time.js';
 
@@ -21,6 +22,11 @@ export function CurrentState({ instance }: { instance: InstanceFragment }): Reac
         <h3>{state.display}</h3>
       </div>
       <Markdown text={type.states.find(({ name }) => name === state.name)?.description} />
+      {instance.assignees.length > 0 && (
+        <p className="fact">
+          <span className="muted">Waits for</span> <Assignees instance={instance} />
+        </p>
+      )}
       {timers.map(({ kind, state: owner, due }) => (
         <p key={`${kind} ${owner} ${due}`} className="fact">
           <span className="muted">{TIMER_TITLES[kind]}</span> <Countdown to={due} />

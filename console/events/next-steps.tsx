@@ -24,6 +24,12 @@ export function NextSteps({ instance, onChange }: { instance: InstanceFragment; 
   const guards = (event: EventFragment): string[][] => (state ? guardsOf(type, state, event) : []);
   const senders = (event: EventFragment): string[] => sufficientRoles(type, guards(event));
 
+  const whyNot = (event: EventFragment): string => {
+    const lists = guards(event);
+    const hasRoles = lists.every((roles) => roles.some((role) => viewer.roles.includes(role)));
+    return hasRoles ? 'is not open to you now' : `needs ${lists.map((roles) => roles.join(' or ')).join(', and ')}`;
+  };
+
   const offer = (event: EventFragment, index: number): ReactNode =>
     instance.events.some(({ name }) => name === event.name) ? (
       <TriggerForm
@@ -37,21 +43,12 @@ export function NextSteps({ instance, onChange }: { instance: InstanceFragment; 
         busy={busy}
         onSend={(context) => send(event, context)}
       />
-    ) : guards(event).every((roles) => roles.some((role) => viewer.roles.includes(role))) ? (
-      <p key={event.name} className="trigger muted">
-        <span>
-          <strong>{event.display}</strong> is not open to you now
-        </span>
-      </p>
     ) : (
       <div key={event.name} className="trigger">
         <p className="muted">
-          <strong>{event.display}</strong> needs{' '}
-          {guards(event)
-            .map((roles) => roles.join(' or '))
-            .join(', and ')}
+          <strong>{event.display}</strong> {whyNot(event)}
         </p>
-        <ActAs roles={senders(event)} primary={index === 0} onSwitch={keepFocus} />
+        <ActAs roles={guards(event).length > 0 ? senders(event) : []} primary={index === 0} onSwitch={keepFocus} />
       </div>
     );
 

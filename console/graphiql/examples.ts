@@ -1,4 +1,5 @@
-import type { ExampleSubjectsQuery } from '../generated/graphql.js';
+import type { Asked } from '../events/context-draft.js';
+import type { ExampleSubjectsQuery, InputType } from '../generated/graphql.js';
 import { graphql } from '../generated/index.js';
 import { byProminence } from '../object/suggestions.js';
 
@@ -8,10 +9,16 @@ export const ExampleSubjects = graphql(`
       name
       businessObjectTypes
       contextKeys
+      inputs {
+        ...Input
+      }
       states {
         events {
           name
           contextKeys
+          inputs {
+            ...Input
+          }
         }
       }
     }
@@ -45,9 +52,21 @@ subscription WatchTransitions {
   transitions { cursor kind from to event instance { id } }
 }`;
 
+const SAMPLES: Partial<Record<InputType, string>> = {
+  BOOLEAN: 'true',
+  DATE: '2099-01-31',
+  TIME: '2099-01-31T09:30:00Z',
+  DURATION: '1d',
+};
+
 /** A key that is no GraphQL name can be given only through a variable, so the examples leave it out. */
-function contextArgument(keys: string[]): string {
-  const fields = keys.filter((key) => /^[A-Za-z_]\w*$/.test(key)).map((key) => `${key}: "100"`);
+function contextArgument({ contextKeys, inputs }: Asked): string {
+  const fields = contextKeys.flatMap((key) => {
+    const input = inputs.find(({ name }) => name === key);
+    if (!/^[A-Za-z_]\w*$/.test(key) || input?.required === false) return [];
+    const sample = input && (input.choices?.[0] ?? input.max ?? SAMPLES[input.type]);
+    return `${key}: ${JSON.stringify(sample ?? '100')}`;
+  });
   return fields.length > 0 ? `, context: { ${fields.join(', ')} }` : '';
 }
 
@@ -58,14 +77,14 @@ function examplesOn(workflow: ExampleSubjectsQuery['workflowTypes'][number]): st
     workflows { id status state { name } events { name contextKeys } }
   }`;
   const start = `mutation Start {
-  start(id: ${id}${contextArgument(workflow.contextKeys)}) {
+  start(id: ${id}${contextArgument(workflow)}) {
     created
     instance { status state { name } }
   }
 }`;
   const signals = (workflow.states[0]?.events.slice(0, 1) ?? []).map(
-    ({ name, contextKeys }) => `mutation Signal {
-  signal(id: ${id}, event: ${JSON.stringify(name)}${contextArgument(contextKeys)}) {
+    ({ name, ...asked }) => `mutation Signal {
+  signal(id: ${id}, event: ${JSON.stringify(name)}${contextArgument(asked)}) {
     outcome
     message
     instance { state { name } variables }

@@ -32,7 +32,7 @@ export function Variables({ variables }: { variables: Record<string, string> }):
 }
 
 export function Facts({ instance }: { instance: InstanceDetailsFragment }): ReactNode {
-  const { id, startedAt, updatedAt, revision, runId, type } = instance;
+  const { id, startedAt, startedBy, updatedAt, revision, runId, type } = instance;
   return (
     <Card title="Details" className="late">
       <dl className="pairs">
@@ -40,6 +40,7 @@ export function Facts({ instance }: { instance: InstanceDetailsFragment }): Reac
         {startedAt && (
           <Pair name="Started">
             <Moment at={startedAt} />
+            {startedBy && ` by ${startedBy}`}
           </Pair>
         )}
         {updatedAt && (

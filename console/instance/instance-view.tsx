@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { changesOf } from '../api/changes.js';
 import { useQuery } from '../api/use-query.js';
 import { InstanceDiagram } from '../diagram/instance-diagram.js';
 import { NextSteps } from '../events/next-steps.js';
@@ -29,6 +30,7 @@ const InstanceDetails = graphql(`
     ...Instance
     revision
     startedAt
+    startedBy
     runId
     type {
       source
@@ -58,7 +60,13 @@ const InstanceDetails = graphql(`
 export function InstanceView({ id }: { id: string }): ReactNode {
   const { gateway } = useSession();
   const [before, setBefore] = useState<number>();
-  const query = useQuery(gateway, InstanceDetails, { id, before }, { liveOn: { id } });
+  const [, type = '', ...key] = id.split('.');
+  const query = useQuery(
+    gateway,
+    InstanceDetails,
+    { id, before },
+    { liveOn: { id }, alsoOn: changesOf({ type, key: key.join('.') }) },
+  );
   const shown = query.data?.instance;
   const lead = shown && (
     <div className="row">
@@ -73,7 +81,7 @@ export function InstanceView({ id }: { id: string }): ReactNode {
   );
   return (
     <Page
-      title={shown ? `${shown.type.display} · ${shown.businessObject.key}` : id}
+      title={shown ? `${shown.type.display} · ${shown.title ?? shown.businessObject.key}` : id}
       lead={lead}
       tools={shown && <Operations instance={shown} onChange={query.refresh} />}
     >

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { changesOf } from '../api/changes.js';
 import { useQuery } from '../api/use-query.js';
 import { InstanceDiagram } from '../diagram/instance-diagram.js';
 import { NextSteps } from '../events/next-steps.js';
@@ -44,8 +45,7 @@ function InstanceCard({ instance, onChange }: { instance: InstanceFragment; onCh
 
 function Workflows({ address }: { address: ObjectAddress }): ReactNode {
   const { gateway } = useSession();
-  const liveOn = { businessObjectType: address.type, businessObjectKey: address.key };
-  const query = useQuery(gateway, BusinessObjectDocument, address, { liveOn });
+  const query = useQuery(gateway, BusinessObjectDocument, address, { alsoOn: changesOf(address) });
   return (
     <Loaded query={query}>
       {({ businessObject: { workflows } }) =>

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { useQuery } from '../api/use-query.js';
+import { useLive } from '../api/use-live.js';
 import { graphql } from '../generated/index.js';
 import { links } from '../routing/route.js';
 import { useSession } from '../session/session.js';
@@ -7,7 +7,7 @@ import { Card } from '../ui/card.js';
 import { Empty, Loaded } from '../ui/placeholders.js';
 
 const RecentObjectsDocument = graphql(`
-  query RecentObjects {
+  subscription RecentObjects {
     instances(first: 24) {
       nodes {
         businessObject {
@@ -22,7 +22,7 @@ const RecentObjectsDocument = graphql(`
 
 export function RecentObjects(): ReactNode {
   const { gateway } = useSession();
-  const query = useQuery(gateway, RecentObjectsDocument, {}, { liveOn: { kinds: ['STARTED'] }, gapMs: 2000 });
+  const query = useLive(gateway, RecentObjectsDocument, {});
   return (
     <Loaded query={query}>
       {({ instances: { nodes } }) => (

@@ -1,13 +1,36 @@
 import type { ReactNode } from 'react';
-import type { OverviewQuery } from '../generated/graphql.js';
+import { useLive } from '../api/use-live.js';
+import type { OpenIncidentsSubscription } from '../generated/graphql.js';
+import { graphql } from '../generated/index.js';
 import { links } from '../routing/route.js';
+import { useSession } from '../session/session.js';
 import { Badge } from '../ui/badges.js';
 import { Card } from '../ui/card.js';
 import { formatCount } from '../ui/format.js';
 import { ApiText } from '../ui/notice.js';
+import { Loaded } from '../ui/placeholders.js';
 import { Ago } from '../ui/time.js';
 
-export function Incidents({ incidents: { totalCount, nodes } }: Pick<OverviewQuery, 'incidents'>): ReactNode {
+const OpenIncidents = graphql(`
+  subscription OpenIncidents {
+    instances(filter: { hasIncident: true }, first: 4) {
+      totalCount
+      nodes {
+        ...Standing
+        type {
+          display
+        }
+      }
+    }
+  }
+`);
+
+export function Incidents(): ReactNode {
+  const query = useLive(useSession().gateway, OpenIncidents, {});
+  return <Loaded query={query}>{({ instances }) => <IncidentList {...instances} />}</Loaded>;
+}
+
+function IncidentList({ totalCount, nodes }: OpenIncidentsSubscription['instances']): ReactNode {
   return (
     <Card
       title="Open incidents"

@@ -1,43 +1,23 @@
-import type { ReactNode } from 'react';
-import { useQuery } from '../api/use-query.js';
-import { graphql } from '../generated/index.js';
+import { type ReactNode, useState } from 'react';
 import { byProminence } from '../object/suggestions.js';
 import { NothingVisible } from '../session/nothing-visible.js';
 import { useSession } from '../session/session.js';
 import { Page } from '../ui/page.js';
-import { Loaded } from '../ui/placeholders.js';
 import { Feed } from './feed.js';
 import type { FeedLog } from './feed-log.js';
 import { Incidents } from './incidents.js';
 import { QuickStart } from './quick-start.js';
 import { WorkflowCard } from './workflow-card.js';
 
-const OverviewDocument = graphql(`
-  query Overview {
-    workflowTypes {
-      name
-      stateCounts {
-        state
-        count
-      }
-    }
-    incidents: instances(filter: { hasIncident: true }, first: 4) {
-      totalCount
-      nodes {
-        ...Standing
-        type {
-          display
-        }
-      }
-    }
-  }
-`);
+/** Each card has a subscription, and a socket takes 200. */
+const CARDS = 100;
 
 export function Overview({ feed }: { feed: FeedLog }): ReactNode {
   const session = useSession();
-  const query = useQuery(session.gateway, OverviewDocument, {}, { liveOn: {}, gapMs: 500 });
+  const [page, setPage] = useState(0);
   const workflows = byProminence(session.workflows);
   const [first] = workflows;
+  const from = (page % Math.ceil(workflows.length / CARDS)) * CARDS;
   if (!first) {
     return (
       <Page title="Overview">
@@ -50,26 +30,23 @@ export function Overview({ feed }: { feed: FeedLog }): ReactNode {
   }
   return (
     <Page title="Overview">
-      <Loaded query={query}>
-        {({ workflowTypes, incidents }) => (
-          <div className="columns">
-            <div className="stack">
-              <QuickStart workflows={workflows} first={first} />
-              {workflows.map((definition) => (
-                <WorkflowCard
-                  key={definition.name}
-                  definition={definition}
-                  counts={workflowTypes.find(({ name }) => name === definition.name)?.stateCounts ?? []}
-                />
-              ))}
-            </div>
-            <div className="stack">
-              <Incidents incidents={incidents} />
-              <Feed log={feed} />
-            </div>
-          </div>
-        )}
-      </Loaded>
+      <div className="columns">
+        <div className="stack">
+          <QuickStart workflows={workflows} first={first} />
+          {workflows.slice(from, from + CARDS).map((definition) => (
+            <WorkflowCard key={definition.name} definition={definition} />
+          ))}
+          {workflows.length > CARDS && (
+            <button type="button" className="button" onClick={() => setPage(page + 1)}>
+              Other workflows
+            </button>
+          )}
+        </div>
+        <div className="stack">
+          <Incidents />
+          <Feed log={feed} />
+        </div>
+      </div>
     </Page>
   );
 }

@@ -1,16 +1,4 @@
-import type { InstanceStatus } from '../generated/graphql.js';
-
-export const SCOPES = ['mine', 'all', 'incidents'] as const;
-export const STARTED_STATUSES = ['RUNNING', 'COMPLETED', 'TERMINATED'] as const satisfies InstanceStatus[];
-
-export interface WorkSelection {
-  scope?: (typeof SCOPES)[number] | undefined;
-  workflow?: string | undefined;
-  state?: string | undefined;
-  status?: (typeof STARTED_STATUSES)[number] | undefined;
-  /** The end of each earlier page. The API pages only forward, so this is the way back. */
-  cursors?: string[] | undefined;
-}
+import { formatSelection, parseSelection, type WorkSelection } from './work-selection.js';
 
 export interface ObjectAddress {
   type: string;
@@ -23,16 +11,6 @@ export type Route =
   | { view: 'object'; address?: ObjectAddress }
   | { view: 'instance'; id: string }
   | { view: 'unknown' };
-
-function parseSelection(search: URLSearchParams): WorkSelection {
-  return {
-    scope: SCOPES.find((scope) => scope === search.get('scope')),
-    workflow: search.get('workflow') || undefined,
-    state: search.get('state') || undefined,
-    status: STARTED_STATUSES.find((status) => status === search.get('status')),
-    cursors: search.getAll('after'),
-  };
-}
 
 function segmentsOf(path: string): string[] | undefined {
   try {
@@ -60,10 +38,8 @@ export const links = {
   objects: '#/objects',
   object: ({ type, key }: ObjectAddress): string => `#/objects/${encodeURIComponent(type)}/${encodeURIComponent(key)}`,
   instance: (id: string): string => `#/instances/${encodeURIComponent(id)}`,
-  work({ cursors = [], ...filters }: WorkSelection = {}): string {
-    const search = new URLSearchParams();
-    for (const [name, value] of Object.entries(filters)) if (value) search.set(name, value);
-    for (const cursor of cursors) search.append('after', cursor);
+  work(selection: WorkSelection = {}): string {
+    const search = formatSelection(selection);
     return search.size > 0 ? `#/work?${search}` : '#/work';
   },
 };

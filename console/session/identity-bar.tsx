@@ -1,7 +1,8 @@
 import { type ReactNode, useState } from 'react';
-import { identityFor, isIdentityFor, NO_CREDENTIALS } from '../api/credentials.js';
+import { identityFor, isIdentityFor, NO_CREDENTIALS, saveCredentials } from '../api/credentials.js';
 import { IdentityDialog } from './identity-dialog.js';
 import { useSession } from './session.js';
+import { findProvider } from './use-provider.js';
 
 function RoleSwitch({ defaultName }: { defaultName: string }): ReactNode {
   const { credentials, roles, identify } = useSession();
@@ -42,6 +43,15 @@ function reveal(chip: HTMLElement | null): void {
 export function IdentityBar({ defaultName }: { defaultName: string }): ReactNode {
   const { viewer, credentials, identify } = useSession();
   const trusted = viewer.accessMode === 'TRUST';
+  const signOut = async (): Promise<void> => {
+    saveCredentials(NO_CREDENTIALS);
+    const provider =
+      credentials.kind === 'token' && credentials.fromProvider
+        ? await findProvider().catch(() => undefined)
+        : undefined;
+    await provider?.signOut().catch(() => {});
+    identify(NO_CREDENTIALS);
+  };
   return (
     <section className="identity" aria-label="Identity">
       <span className="identity-label">{trusted ? 'Acting as' : 'Signed in'}</span>
@@ -51,7 +61,7 @@ export function IdentityBar({ defaultName }: { defaultName: string }): ReactNode
         {(!trusted || credentials.kind === 'claimed') && ` · roles: ${viewer.roles.join(', ') || 'none'}`}
       </span>
       {viewer.accessMode === 'TOKEN' && credentials.kind === 'token' && (
-        <button type="button" className="button small" onClick={() => identify(NO_CREDENTIALS)}>
+        <button type="button" className="button small" onClick={signOut}>
           Sign out
         </button>
       )}

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { ApiError } from '../api/errors.js';
-import type { Query } from '../api/use-query.js';
+import type { Query } from '../api/use-live.js';
 import { ApiText, Notice } from './notice.js';
 
 export function Loading(): ReactNode {

@@ -7,6 +7,11 @@ const DATE_AND_CLOCK = new Intl.DateTimeFormat(undefined, {
   timeStyle: 'medium',
   hourCycle: 'h23',
 });
+const DAY_AND_MINUTE = new Intl.DateTimeFormat(undefined, {
+  dateStyle: 'medium',
+  timeStyle: 'short',
+  hourCycle: 'h23',
+});
 
 function useNow(): number {
   const [now, setNow] = useState(Date.now);
@@ -42,6 +47,27 @@ export function Ago({ at }: { at: string }): ReactNode {
   return (
     <time dateTime={at} title={DATE_AND_CLOCK.format(new Date(at))}>
       {formatDuration(passed, 1)} ago
+    </time>
+  );
+}
+
+export function Since({ at }: { at: string }): ReactNode {
+  const passed = useNow() - Date.parse(at);
+  return (
+    <time dateTime={at} title={DATE_AND_CLOCK.format(new Date(at))}>
+      for {formatDuration(passed, 1)}
+    </time>
+  );
+}
+
+export function Due({ at }: { at: string }): ReactNode {
+  const left = Date.parse(at) - useNow();
+  return (
+    <time dateTime={at} className={left < 0 ? 'overdue' : undefined}>
+      {DAY_AND_MINUTE.format(new Date(at))}
+      <span className="detail">
+        {left < 0 ? `Overdue by ${formatDuration(-left, 1)}` : `in ${formatDuration(left, 2)}`}
+      </span>
     </time>
   );
 }

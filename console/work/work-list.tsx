@@ -1,44 +1,29 @@
 import type { ReactNode } from 'react';
+import { type Query, useLive } from '../api/use-live.js';
 import { useQuery } from '../api/use-query.js';
-import type { InstanceFilter, WorkListQuery } from '../generated/graphql.js';
-import { graphql } from '../generated/index.js';
-import { links, type WorkSelection } from '../routing/route.js';
+import { useTask } from '../api/use-task.js';
+import type { WorkPageFragment } from '../generated/graphql.js';
+import { links } from '../routing/route.js';
 import { navigate } from '../routing/use-route.js';
+import { filterOf, type WorkSelection } from '../routing/work-selection.js';
 import { ActAs } from '../session/act-as.js';
 import { useSession } from '../session/session.js';
 import { formatCount } from '../ui/format.js';
+import { Refusal } from '../ui/notice.js';
 import { Page } from '../ui/page.js';
 import { Empty, Loaded } from '../ui/placeholders.js';
+import { csvOf, download } from './csv.js';
+import { LaterWork, LiveWork } from './documents.js';
+import { useRowSender } from './row-events.js';
 import { WorkFilters } from './work-filters.js';
+import { WorkSearch } from './work-search.js';
 import { WorkTable } from './work-table.js';
 
-const WorkListDocument = graphql(`
-  query WorkList($filter: InstanceFilter!, $first: Int!, $after: String) {
-    instances(filter: $filter, first: $first, after: $after) {
-      totalCount
-      pageInfo {
-        hasNextPage
-        endCursor
-      }
-      nodes {
-        ...Standing
-        type {
-          display
-        }
-        events {
-          display
-        }
-      }
-    }
-  }
-`);
-
 const PAGE_SIZE = 25;
-const SCOPE_FILTERS = { mine: { actionable: true }, all: {}, incidents: { hasIncident: true } };
 
 interface PagerProps {
   selection: WorkSelection;
-  page: WorkListQuery['instances'];
+  page: WorkPageFragment;
   /** The page shown is not yet the one that was asked for, so its end is no way forward. */
   outdated: boolean;
 }
@@ -72,32 +57,75 @@ function Pager({ selection, page: { totalCount, pageInfo }, outdated }: PagerPro
 function NoWork({ selection }: { selection: WorkSelection }): ReactNode {
   if ((selection.scope ?? 'mine') !== 'mine') return <Empty title="No instance matches" />;
   return (
-    <Empty title="Nothing waits for your roles">
+    <Empty title="Nothing waits for you">
       <a href={links.work({ ...selection, scope: 'all', cursors: [] })}>Show all instances</a>
       <ActAs />
     </Empty>
   );
 }
 
+function Rows({
+  selection,
+  query,
+}: {
+  selection: WorkSelection;
+  query: Query<{ instances: WorkPageFragment }>;
+}): ReactNode {
+  const sender = useRowSender();
+  return (
+    <Loaded query={query}>
+      {({ instances }) => (
+        <div className="card" aria-busy={query.outdated}>
+          {(instances.totalCount > 0 || Boolean(selection.cursors?.length)) && (
+            <Pager selection={selection} page={instances} outdated={query.outdated} />
+          )}
+          {instances.nodes.length > 0 ? (
+            <WorkTable rows={instances.nodes} sender={sender} />
+          ) : (
+            <NoWork selection={selection} />
+          )}
+          <div className="report">{sender.report}</div>
+        </div>
+      )}
+    </Loaded>
+  );
+}
+
+function FirstPage({ selection }: { selection: WorkSelection }): ReactNode {
+  const variables = { filter: filterOf(selection), orderBy: selection.order, first: PAGE_SIZE };
+  return <Rows selection={selection} query={useLive(useSession().gateway, LiveWork, variables)} />;
+}
+
+/** Only a first page can be subscribed to, so a later one is read again after transitions. */
+function LaterPage({ selection }: { selection: WorkSelection }): ReactNode {
+  const variables = {
+    filter: filterOf(selection),
+    orderBy: selection.order,
+    first: PAGE_SIZE,
+    after: selection.cursors?.at(-1),
+  };
+  const query = useQuery(useSession().gateway, LaterWork, variables, {
+    liveOn: { workflow: selection.workflow },
+    gapMs: 1000,
+  });
+  return <Rows selection={selection} query={query} />;
+}
+
 export function WorkList({ selection }: { selection: WorkSelection }): ReactNode {
   const { gateway } = useSession();
-  const { scope = 'mine', cursors = [], workflow, state, status } = selection;
-  const filter: InstanceFilter = { ...SCOPE_FILTERS[scope], workflow, state, status };
-  const variables = { filter, first: PAGE_SIZE, after: cursors.at(-1) };
-  const query = useQuery(gateway, WorkListDocument, variables, { liveOn: { workflow }, gapMs: 1000 });
+  const { busy, error, run } = useTask();
+  const exportAll = (): void => run(async () => download('work-list.csv', await csvOf(gateway, selection)));
+  const tools = (
+    <button type="button" className="button" aria-disabled={busy} onClick={exportAll}>
+      Export CSV
+    </button>
+  );
   return (
-    <Page title="Work list" lead="The most recently started come first.">
+    <Page title="Work list" tools={tools}>
       <WorkFilters selection={selection} />
-      <Loaded query={query}>
-        {({ instances }) => (
-          <div className="card" aria-busy={query.outdated}>
-            {(instances.totalCount > 0 || cursors.length > 0) && (
-              <Pager selection={selection} page={instances} outdated={query.outdated} />
-            )}
-            {instances.nodes.length > 0 ? <WorkTable rows={instances.nodes} /> : <NoWork selection={selection} />}
-          </div>
-        )}
-      </Loaded>
+      <WorkSearch key={JSON.stringify([selection.workflow, selection.search])} selection={selection} />
+      <Refusal error={error} />
+      {selection.cursors?.length ? <LaterPage selection={selection} /> : <FirstPage selection={selection} />}
     </Page>
   );
 }

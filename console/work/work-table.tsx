@@ -1,41 +1,64 @@
-import type { ReactNode } from 'react';
-import type { WorkListQuery } from '../generated/graphql.js';
-import { links } from '../routing/route.js';
-import { StatusBadge } from '../ui/badges.js';
-import { Ago, Countdown } from '../ui/time.js';
+import { type ReactNode, useState } from 'react';
+import type { WorkRowFragment } from '../generated/graphql.js';
+import { needsForm, type RowSender } from './row-events.js';
+import { WorkRow } from './work-row.js';
 
-export function WorkTable({ rows }: { rows: WorkListQuery['instances']['nodes'] }): ReactNode {
+export function WorkTable({ rows, sender }: { rows: WorkRowFragment[]; sender: RowSender }): ReactNode {
+  // A row stays selected only as it was when it was chosen.
+  const [chosen, setChosen] = useState<readonly string[]>([]);
+  const markOf = ({ id, revision }: WorkRowFragment): string => `${revision} ${id}`;
+  const selected = rows.filter((row) => chosen.includes(markOf(row)));
+  const events = new Map(
+    selected.flatMap((row) => row.events.filter((event) => !needsForm(event)).map((event) => [event.name, event])),
+  );
   return (
-    <table className="work">
-      <thead>
-        <tr>
-          <th>Key</th>
-          <th className="wide-only">Workflow</th>
-          <th>State</th>
-          <th>Status</th>
-          <th className="wide-only events">You can</th>
-          <th className="wide-only">Deadline</th>
-          <th className="wide-only">Updated</th>
-        </tr>
-      </thead>
-      <tbody>
-        {rows.map((row) => (
-          <tr key={row.id}>
-            <td>
-              <a href={links.instance(row.id)}>{row.businessObject.key}</a>
-              <div className="narrow-only muted">{row.type.display}</div>
-            </td>
-            <td className="wide-only">{row.type.display}</td>
-            <td>{row.state?.display}</td>
-            <td>
-              <StatusBadge instance={row} />
-            </td>
-            <td className="wide-only">{row.events.map(({ display }) => display).join(', ')}</td>
-            <td className="wide-only">{row.deadline && <Countdown to={row.deadline} parts={2} />}</td>
-            <td className="wide-only muted">{row.updatedAt && <Ago at={row.updatedAt} />}</td>
-          </tr>
+    <>
+      <div className="row bulk">
+        <span className="muted">{selected.length} selected</span>
+        {Array.from(events.values(), (event) => (
+          <button
+            key={event.name}
+            type="button"
+            className="button small primary"
+            aria-disabled={sender.busy}
+            onClick={() => sender.send(event, selected)}
+          >
+            {event.display} selected
+          </button>
         ))}
-      </tbody>
-    </table>
+      </div>
+      <table className="work">
+        <thead>
+          <tr>
+            <td className="pick">
+              <input
+                type="checkbox"
+                aria-label="Select all"
+                checked={selected.length === rows.length}
+                onChange={(event) => setChosen(event.target.checked ? rows.map(markOf) : [])}
+              />
+            </td>
+            <th className="title">Title</th>
+            <th>State</th>
+            <th className="wide-only">Assignees</th>
+            <th className="wide-only">Due</th>
+            <th className="wide-only events">You can</th>
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map((row) => (
+            <WorkRow
+              key={row.id}
+              row={row}
+              sender={sender}
+              selected={selected.includes(row)}
+              onSelect={(on) =>
+                setChosen((on ? [...selected, row] : selected.filter((each) => each !== row)).map(markOf))
+              }
+            />
+          ))}
+        </tbody>
+      </table>
+    </>
   );
 }

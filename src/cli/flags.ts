@@ -84,6 +84,8 @@ export interface GatewayFlags {
   trustProxy?: boolean;
   trustHeaders?: boolean;
   oidcIssuer?: string;
+  oidcClientId?: string;
+  oidcScope?: string;
   jwksGrace?: number;
   jwtActorClaim?: string;
   jwtClockSkew?: number;
@@ -108,6 +110,8 @@ export const gatewayFlags = (): Option[] => [
   flag('--trust-proxy', 'believe x-fse-actor and x-fse-roles, and nothing else: only behind a proxy that sets them'),
   flag('--trust-headers', "believe those headers from any address, and the caller's own word where both are absent"),
   flag('--oidc-issuer <url>', 'check bearer tokens from this OpenID Connect issuer, whose keys are found by discovery'),
+  flag('--oidc-client-id <id>', 'the public client at that issuer, as which the console signs people in'),
+  flag('--oidc-scope <scopes>', 'what the console asks for (default: openid profile offline_access)'),
   flag('--jwks-url <url>', 'check bearer tokens with these public keys; for a shared secret, set FSE_JWT_SECRET'),
   flag('--jwt-issuer <issuer>', 'the `iss` that tokens must have'),
   flag('--jwt-audience <audience>', 'the `aud` that tokens must have'),

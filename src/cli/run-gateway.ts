@@ -18,6 +18,8 @@ function tokenOptions(flags: GatewayFlags): TokenOptions | undefined {
     secret: process.env.FSE_JWT_SECRET || undefined,
     jwksUrl: flags.jwksUrl || undefined,
     oidcIssuer: flags.oidcIssuer || undefined,
+    oidcClientId: flags.oidcClientId || undefined,
+    oidcScope: flags.oidcScope || undefined,
   };
   const rules = {
     issuer: flags.jwtIssuer || undefined,

@@ -39,5 +39,5 @@ export function excessOfListing(definition: Definition, snapshot: Snapshot): str
 export function titleOf(definition: Definition, snapshot: Snapshot): string | undefined {
   const { title } = definition;
   const text = title && attempt(() => evaluate(title, keptScope(definition, snapshot)));
-  return typeof text === 'string' && text !== '' ? clip(text, MAX_TITLE_LENGTH) : undefined;
+  return (typeof text === 'string' && clip(text.trim(), MAX_TITLE_LENGTH)) || undefined;
 }

@@ -5,7 +5,8 @@ import { extname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { packageFile } from '../support/package-files.js';
-import { header, type Route, send, sendText } from './http.js';
+import type { SignIn } from './access/tokens.js';
+import { header, type Route, send, sendJson, sendText } from './http.js';
 
 interface StaticFile {
   plain: Buffer;
@@ -87,12 +88,24 @@ function slashRedirect(request: IncomingMessage): Route | undefined {
   return async (_, response) => send(response, 302, { location: `./${lastSegment}/` }, '');
 }
 
+/** The page may also reach those addresses of the provider that it exchanges and revokes tokens at. */
+function policyWith(signIn: SignIn | undefined): OutgoingHttpHeaders {
+  const origins = [signIn?.metadata?.token_endpoint, signIn?.metadata?.revocation_endpoint]
+    .map((address) => (URL.canParse(String(address)) ? new URL(String(address)).origin : ''))
+    .filter((origin) => /^https?:\/\/[\w.:[\]-]+$/.test(origin));
+  const sources = ["connect-src 'self'", ...new Set(origins)].join(' ');
+  return { 'content-security-policy': CONSOLE_POLICY.replace("connect-src 'self'", sources) };
+}
+
 /** The route for a request that asks for the console, GraphiQL or one of their files, if it is one. */
-export function consoleRouter(): (request: IncomingMessage, url: URL) => Route | undefined {
+export function consoleRouter(
+  signIn: () => SignIn | undefined,
+): (request: IncomingMessage, url: URL) => Route | undefined {
   const files = new StaticFiles();
   return (request, { pathname, searchParams }) => {
     if (request.method !== 'GET' && request.method !== 'HEAD') return undefined;
-    if (pathname === '/') return slashRedirect(request) ?? fileRoute(files, 'index.html', {});
+    if (pathname === '/') return slashRedirect(request) ?? fileRoute(files, 'index.html', policyWith(signIn()));
+    if (pathname === '/console/sign-in') return async (_, response) => sendJson(response, 200, signIn() ?? null);
     if (pathname === '/graphql' && !searchParams.has('query') && accepts(request, 'accept', 'text/html')) {
       return fileRoute(files, 'graphiql.html', { 'content-security-policy': GRAPHIQL_POLICY });
     }

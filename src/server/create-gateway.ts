@@ -104,7 +104,7 @@ export function createGateway(options: GatewayOptions): Gateway & { hasKeys(): b
 
   const graphql = graphqlRoute(executor, authenticator, streams);
   const scrape = metricsRoute(metrics, authenticator);
-  const pages: Router = options.console === false ? () => undefined : consoleRouter();
+  const pages: Router = options.console === false ? () => undefined : consoleRouter(() => authenticator.tokens?.signIn);
   const wfs = byPath(wfsRoutes(service, authenticator, metrics));
   const health = byPath([
     ['/healthz', healthRoute],

@@ -1,9 +1,16 @@
 import { type Definition, displayOf, type TimerKind } from '../language/definition.js';
 import { stateNode } from '../language/outline.js';
 import { DURATION_FORM, parseDuration } from '../language/values/duration.js';
-import { openEvents } from '../machine/access.js';
+import { assigneesOf, maySee, openEvents } from '../machine/access.js';
 import { instructionAt } from '../machine/run-list.js';
-import { type Caller, hasWork, type Snapshot, type Status, type StringMap } from '../machine/snapshot.js';
+import {
+  type Caller,
+  hasWork,
+  type Snapshot,
+  type Standing,
+  type Status,
+  type StringMap,
+} from '../machine/snapshot.js';
 import { standingOf } from '../machine/standing.js';
 import { createSnapshot, type Input, step } from '../machine/step.js';
 import type { Outcome, TransitionKind } from '../machine/transition.js';
@@ -59,7 +66,11 @@ export interface Simulation {
   readonly deadline: Date | null;
   /** The armed timers, the next first. */
   readonly timers: readonly { kind: TimerKind; state: string; due: Date }[];
+  readonly title: string | null;
+  readonly assignees: readonly string[];
   readonly now: Date;
+  /** Whether the instance exists for someone. With no `roles` they are an operator, who sees all. */
+  isVisibleTo(sender?: Sender): boolean;
   /** The events that may be sent now. */
   events(sender?: Sender): string[];
   /** The inputs of one of the present state's events. */
@@ -87,7 +98,7 @@ export interface Origin {
 const MAX_TIMERS_IN_ADVANCE = 200_000;
 
 function callerOf({ actor, roles }: Sender = {}): Caller {
-  return { actor, roles: roles ?? 'all' };
+  return { actor, roles: roles ?? 'all', operator: roles === undefined };
 }
 
 /** Refuses what the API refuses, so that no test passes on a context that could never be sent. */
@@ -134,7 +145,7 @@ class VirtualInstance implements Simulation {
   }
 
   get timers(): Simulation['timers'] {
-    return (standingOf(this.definition, this.#snapshot).timers ?? []).map((timer) => ({
+    return (this.#standing.timers ?? []).map((timer) => ({
       ...timer,
       due: new Date(timer.due),
     }));
@@ -144,10 +155,25 @@ class VirtualInstance implements Simulation {
     return new Date(this.#now);
   }
 
+  get title(): string | null {
+    return this.#standing.title ?? null;
+  }
+
+  get assignees(): string[] {
+    return assigneesOf(this.definition, this.#standing);
+  }
+
+  get #standing(): Standing {
+    return standingOf(this.definition, this.#snapshot);
+  }
+
+  isVisibleTo(sender?: Sender): boolean {
+    return maySee(this.definition, this.#standing, callerOf(sender));
+  }
+
   events(sender?: Sender): string[] {
-    return openEvents(this.definition, standingOf(this.definition, this.#snapshot), callerOf(sender)).map(
-      ({ handler }) => handler.name,
-    );
+    const events = this.isVisibleTo(sender) ? openEvents(this.definition, this.#standing, callerOf(sender)) : [];
+    return events.map(({ handler }) => handler.name);
   }
 
   inputs(event: string): SimulatedInput[] {

@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { storeOf } from '../../bench/filler.js';
-import { Api, names, range } from '../support/api.js';
+import { Api, range } from '../support/api.js';
 import { eventually } from '../support/eventually.js';
 import { refusal, siteWith } from '../support/fixtures.js';
 import { DEFINITIONS, eventsOf, FILES, World } from '../support/list-model.js';

@@ -64,3 +64,40 @@ it('undoes a saga for a refusal, and waits out an outage', async () => {
     ['charging', true, 'reserve,charge'],
   ]);
 });
+
+const person = (actor, ...roles) => ({ actor, roles });
+
+it('needs four eyes', async () => {
+  const flow = await cook('payment');
+  await flow.send('prepare', person('one', 'treasury'));
+  expect(['one', 'two', undefined].map((name) => flow.events(person(name, 'treasury')))).toEqual([[], ['release'], []]);
+});
+
+it('claims, hands over and releases', async () => {
+  const flow = await cook('case');
+  const [one, two] = [person('one', 'support'), person('two', 'support')];
+  await flow.send('claim', one);
+  expect([flow.assignees, flow.events(two)]).toEqual([['one'], []]);
+  await flow.send('hand-over', { ...one, context: { owner: 'two' } });
+  expect([flow.assignees, flow.events(one)]).toEqual([['two'], []]);
+  await flow.send('release', person('three', 'lead'));
+  expect([flow.assignees, flow.events(one)]).toEqual([[], ['claim']]);
+});
+
+it('takes two of three votes, each once', async () => {
+  const flow = await cook('contract', { context: { approvers: ['a', 'b', 'c'] } });
+  await flow.send('approve', person('a'));
+  await expect(flow.send('approve', person('a'))).rejects.toMatchObject({ code: 'FORBIDDEN' });
+  await flow.send('reject', person('b'));
+  expect(flow.assignees).toEqual(['c']);
+  await flow.send('approve', person('c'));
+  expect(flow.state).toBe('signed');
+});
+
+it('keeps tenants apart', async () => {
+  const flow = await cook('request', { actor: 'one', actions: { tenantOf: () => 'tenant-17' } });
+  expect(['tenant-17', 'tenant-1'].map((role) => flow.isVisibleTo(person('two', 'member', role)))).toEqual([
+    true,
+    false,
+  ]);
+});

@@ -5,21 +5,26 @@ import actions from '../../wf/actions.js';
 const DAY = 86_400_000;
 
 describe('invoice approval', () => {
-  const submitted = async (amount) => {
+  const submitted = async (amount, more) => {
     const invoice = await simulate({ file: 'wf/invoice-approval.v2.fse', actions, key: '7', now: new Date(0) });
-    await invoice.send('submit', { actor: 'clerk-1', roles: ['clerk'], context: { amount } });
+    await invoice.send('submit', { actor: 'clerk-1', roles: ['clerk'], context: { amount, ...more } });
     return invoice;
   };
 
   it('is paid once someone else approves it', async () => {
     const invoice = await submitted('500');
-    expect(invoice.events({ roles: ['manager'] })).toEqual(['approve']);
-    expect(await invoice.send('approve', { actor: 'clerk-1' })).toEqual({
-      outcome: 'HALTED',
-      message: 'You cannot approve your own invoice',
-    });
+    expect(['manager-1', 'clerk-1'].map((actor) => invoice.events({ actor, roles: ['manager'] }))).toEqual([
+      ['approve'],
+      [],
+    ]);
     await invoice.send('approve', { actor: 'manager-1' });
     expect([invoice.status, invoice.variables.receipt]).toEqual(['COMPLETED', expect.stringMatching(/^PAY-/)]);
+  });
+
+  it('goes to the approver whom the clerk names, and to no other manager', async () => {
+    const invoice = await submitted('500', { approver: 'manager-2', supplier: 'Example Ltd' });
+    expect([invoice.title, invoice.assignees]).toEqual(['Invoice 7 Example Ltd', ['manager-2']]);
+    await expect(invoice.send('approve', { actor: 'manager-1' })).rejects.toMatchObject({ code: 'FORBIDDEN' });
   });
 
   it('reminds every two days, and expires after fourteen', async () => {

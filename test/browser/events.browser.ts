@@ -17,10 +17,8 @@ test('a newcomer takes an invoice from draft to paid, and other tabs see it move
   await approval.getByLabel('amount').fill('500');
   await button(approval, 'Submit').click();
   await expect.poll(() => markedState(watched)).toBe('In review');
-  await button(approval, 'Approve').click();
-  const halt = approval.getByRole('alert');
-  await halt.getByText('You cannot approve your own invoice').waitFor();
-  await button(halt, 'Act as manager').click();
+  await approval.getByText('Approve is not open to you now').waitFor();
+  await button(approval, 'Act as manager').click();
   await button(approval, 'Approve').click();
 
   await expect.poll(() => markedState(approval)).toBe('Paid');
@@ -76,6 +74,14 @@ test('a refusal is shown in the workflow that it concerns', async () => {
   await expect.poll(() => approval.getByRole('alert').innerText()).toMatch(/^Refused.*submit.*EVENT_NOT_AVAILABLE/s);
   await expect.poll(() => markedState(approval)).toBe('In review');
   expect(await card(page, 'Invoice dispute').getByRole('alert').count()).toBe(0);
+});
+
+test('a halt is shown in place', async () => {
+  await serveWorkflow('gate.fse', 'workflow gate option "bo=Gate;" state shut { event open halt "It is locked"; }');
+  await start('gate.Gate.1');
+  const page = await openTab('#/objects/Gate/1');
+  await button(page, 'open').click();
+  expect(await page.getByRole('alert').innerText()).toMatch(/open was halted\s+It is locked$/);
 });
 
 test('an event whose answer was lost is applied once when it is sent again', async () => {

@@ -37,7 +37,13 @@ test('GraphiQL runs each of its examples with no request to another origin', asy
 
   await run(page, 'WatchTransitions');
   // Nothing tells when a subscription has begun, so events are sent until one arrives.
-  await expect.poll(() => signal(id, 'submit').then(result)).toContain('"kind": "STAYED"');
+  await expect
+    .poll(() =>
+      signal(id, 'submit', { amount: '1' })
+        .then(() => signal(id, 'withdraw'))
+        .then(result),
+    )
+    .toContain('"kind": "MOVED"');
 
   await page.getByRole('button', { name: 'Show Documentation Explorer' }).click();
   await page.getByText('Root Types').waitFor();

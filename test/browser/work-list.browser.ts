@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { serveWorkflow, signal, start } from './support/backend.js';
+import { violationsOn } from './support/axe.js';
+import { openGate, serveWorkflow, signal, start } from './support/backend.js';
 import { button, openTab } from './support/tabs.js';
 
 test('the work list shows what waits for my roles, in pages, with filters that survive a reload', async () => {
@@ -46,4 +48,64 @@ test('the work list shows what waits for my roles, in pages, with filters that s
   await page.reload();
   await expect.poll(keys).toEqual(['P-0']);
   expect(await page.getByLabel('Status').inputValue()).toBe('COMPLETED');
+});
+
+test('a clerk sorts, searches, acts on several rows and exports', async () => {
+  await serveWorkflow(
+    'bill.fse',
+    `workflow bill "Bill" option "bo=Bill;" for payables {
+       input $supplier text; input $amount number; input $due date; input $owner text;
+       title $supplier; index $supplier $amount; }
+     state open { deadline $due waitUntilOpen("bill"); event pay for $owner if $amount > 500 halt "too high" terminate; }`,
+  );
+  const bills = [
+    ['=1+1', '-5', '2099-03-01'],
+    ['North', '900', '2099-01-01'],
+    ['South "A";@x', '20', '2099-02-01'],
+    ['Late', '30', '2020-01-01'],
+  ];
+  for (const [n, [supplier, amount, due]] of bills.entries()) {
+    await start(`bill.Bill.B${n}`, undefined, { supplier, amount, due, owner: 'owner-1' });
+  }
+  const page = await openTab('#/work?scope=all&workflow=bill');
+  const titles = () => page.getByRole('table').getByRole('link').allInnerTexts();
+  await button(page, 'Act as owner-1').first().click();
+  await page.getByLabel('Order').selectOption('Due soonest');
+  await expect.poll(titles).toEqual(['North', 'South "A";@x', '=1+1', 'Late']);
+
+  const [file] = await Promise.all([page.waitForEvent('download'), button(page, 'Export CSV').click()]);
+  const lines = readFileSync(await file.path(), 'utf8').split('\r\n');
+  expect(lines.map((line) => line.replace(/,"Bill".*"clerk"/, ''))).toEqual([
+    expect.stringMatching(/^\ufeff"Id","Title",.*"supplier","amount"$/),
+    '"bill.Bill.B1","North","North","900"',
+    `"bill.Bill.B2","South ""A"";'@x","South ""A"";'@x","20"`,
+    `"bill.Bill.B0","'=1+1","'=1+1","-5"`,
+    '"bill.Bill.B3","Late","Late","30"',
+    '',
+  ]);
+
+  await page.getByLabel('amount at least').fill('12,50');
+  await page.keyboard.press('Enter');
+  await page.getByText('not "12,50"').waitFor();
+  await page.getByLabel('amount at least').fill('10');
+  await page.getByLabel('Due by').fill('2099-02-02');
+  await button(page, 'Search').click();
+  await page.reload();
+  await expect.poll(titles).toEqual(['North', 'South "A";@x']);
+  await page.getByLabel('Select all').check();
+  await button(page, 'pay selected').click();
+  await page.getByText('pay: 1 of 2 applied').waitFor();
+  await page.getByText('North: halted, too high').waitFor();
+  await expect.poll(titles).toEqual(['North']);
+  expect(await violationsOn(page)).toEqual([]);
+  await openGate('bill');
+});
+
+test('a row whose deadline has passed under an incident is marked as overdue', async () => {
+  await serveWorkflow(
+    'fine.fse',
+    'workflow fine option "bo=Fine;" state a { initialize goto $X-to; deadline 1s terminate; }',
+  );
+  await start('fine.Fine.1');
+  await (await openTab('#/work?scope=incidents&workflow=fine')).getByText(/^Overdue by/).waitFor();
 });

@@ -62,15 +62,16 @@ class Session {
       if (slip) throw new FseError('BAD_USER_INPUT', slip);
       if (error.code !== 'NOT_FOUND') throw error;
       // To a caller of the API the instance would not exist, but an author should hear why.
-      throw new FseError('NOT_FOUND', "none of these roles is in the workflow's own `for` list");
+      throw new FseError('NOT_FOUND', "the workflow's own `for` list or its `visible to` does not admit this caller");
     } finally {
       this.#printTrail();
     }
   }
 
   printStanding(): void {
-    const { state, status, variables, deadline, incident, now } = this.simulation;
+    const { state, status, variables, deadline, incident, assignees, now } = this.simulation;
     say(`\n${status} in ${state}`);
+    if (assignees.length > 0) say(`  waits for: ${assignees.join(', ')}`);
     for (const [name, value] of Object.entries(variables)) say(`  $${name} = ${JSON.stringify(value)}`);
     if (incident) say(`  incident on line ${incident.line}: ${incident.message}`);
     else if (status === 'RUNNING') this.#printEvents();

@@ -6,6 +6,9 @@ import { Loop, pause } from '../../support/time.js';
 /** `stale`: the last fetch failed, and earlier keys are still in use. */
 export type KeyStatus = 'fresh' | 'stale' | 'missing';
 
+/** A provider's discovery document. */
+export type Metadata = Record<string, unknown>;
+
 const REFRESH_MS = 600_000;
 const RETRY_MS = 5000;
 /** Tokens with made-up key ids cause at most one fetch in this time. */
@@ -27,20 +30,22 @@ async function fetchJson<T>(url: string): Promise<T> {
 }
 
 /** OpenID Connect Discovery. A last slash may differ from what was given; tokens must have the provider's spelling. */
-async function discover(given: string): Promise<{ issuer: string; jwksUrl: string }> {
+async function discover(given: string): Promise<{ issuer: string; jwksUrl: string; metadata: Metadata }> {
   const bare = (url: string): string => url.replace(/\/$/, '');
   const url = `${bare(given)}/.well-known/openid-configuration`;
-  const { issuer, jwks_uri: jwksUrl } = await fetchJson<Record<string, unknown>>(url);
+  const metadata = await fetchJson<Metadata>(url);
+  const { issuer, jwks_uri: jwksUrl } = metadata;
   if (typeof issuer !== 'string' || typeof jwksUrl !== 'string') throw new Error(`${url} has no issuer or jwks_uri`);
   if (bare(issuer) !== bare(given)) throw new Error(`${url} is that of another issuer, ${issuer}`);
   if (given.startsWith('https:') && !jwksUrl.startsWith('https:')) throw new Error(`${url} names keys without HTTPS`);
-  return { issuer, jwksUrl };
+  return { issuer, jwksUrl, metadata };
 }
 
 /** An identity provider's public keys, which outlast its outage by `grace` milliseconds. */
 export class PublishedKeys {
   /** Known once discovery has worked. */
   issuer: string | undefined;
+  metadata: Metadata | undefined;
   #keys: JWTVerifyGetKey | undefined;
   #failure: { since: number; reason: string } | undefined;
   #triedAt = 0;
@@ -96,12 +101,13 @@ export class PublishedKeys {
 
   async #fetch(): Promise<void> {
     const { source } = this;
-    const { issuer, jwksUrl } =
-      'jwksUrl' in source ? { ...source, issuer: undefined } : await discover(source.oidcIssuer);
+    const { issuer, jwksUrl, metadata } =
+      'jwksUrl' in source ? { ...source, issuer: undefined, metadata: undefined } : await discover(source.oidcIssuer);
     const set = await fetchJson<JSONWebKeySet>(jwksUrl);
     if (!Array.isArray(set.keys)) throw new Error(`${jwksUrl.split('?')[0]} is no key set: it has no \`keys\``);
     this.#keys = createLocalJWKSet(set);
     this.issuer = issuer;
+    this.metadata = metadata;
     if (this.#failure) this.log.info({}, "the identity provider's keys were fetched");
     this.#failure = undefined;
   }

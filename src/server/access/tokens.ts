@@ -3,7 +3,7 @@ import { FseError, messageOf } from '../../protocol/errors.js';
 import type { Logger } from '../../protocol/log.js';
 import type { Identity } from '../../service/access.js';
 import { actorIn, claimNames, isFor, rolesIn } from './claims.js';
-import { PublishedKeys } from './published-keys.js';
+import { type Metadata, PublishedKeys } from './published-keys.js';
 
 export interface TokenOptions {
   /** A shared secret of at least 32 bytes, for HS256, HS384 and HS512. */
@@ -12,6 +12,10 @@ export interface TokenOptions {
   jwksUrl?: string | undefined;
   /** An OpenID Connect issuer, from which both the keys and `issuer` follow. */
   oidcIssuer?: string | undefined;
+  /** A public client at that issuer, as which the console signs people in. */
+  oidcClientId?: string | undefined;
+  /** What the console asks for. The default is `openid profile offline_access`. */
+  oidcScope?: string | undefined;
   issuer?: string | undefined;
   audience?: string | undefined;
   /** A dotted path to the roles, as in `realm_access.roles`. The default is `roles`. */
@@ -22,6 +26,15 @@ export interface TokenOptions {
   clockSkew?: number | undefined;
   /** How long the last good keys serve while the provider gives none, in milliseconds. The default is a day. */
   keyGrace?: number | undefined;
+}
+
+/** What the console needs to sign someone in. None of it is secret. */
+export interface SignIn {
+  clientId: string;
+  scope: string;
+  audience: string | undefined;
+  /** Undefined until the provider has answered. */
+  metadata: Metadata | undefined;
 }
 
 const MIN_SECRET_BYTES = 32;
@@ -52,6 +65,9 @@ function keysFor(options: TokenOptions, log: Logger): PublishedKeys | Uint8Array
   const { secret, jwksUrl, oidcIssuer, issuer, keyGrace = KEY_GRACE_MS } = options;
   if ([secret, jwksUrl, oidcIssuer].filter((each) => each !== undefined).length > 1) {
     throw new Error('give only one of a token secret, a JWKS address and an OIDC issuer');
+  }
+  if ((options.oidcClientId ?? options.oidcScope) !== undefined && !(oidcIssuer && options.oidcClientId)) {
+    throw new Error('signing in needs both --oidc-issuer and --oidc-client-id');
   }
   if (jwksUrl !== undefined)
     return new PublishedKeys({ jwksUrl: webAddress('the JWKS address', jwksUrl) }, keyGrace, log);
@@ -84,6 +100,11 @@ export class Tokens {
     this.published = keys instanceof PublishedKeys ? keys : undefined;
     this.#key = keys instanceof PublishedKeys ? keys.find : () => keys;
     this.#skew = options.clockSkew ?? CLOCK_SKEW_MS;
+  }
+
+  get signIn(): SignIn | undefined {
+    const { oidcClientId: clientId, oidcScope: scope = 'openid profile offline_access', audience } = this.options;
+    return clientId === undefined ? undefined : { clientId, scope, audience, metadata: this.published?.metadata };
   }
 
   async verify(authorization: string | undefined): Promise<Identity> {

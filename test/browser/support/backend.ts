@@ -18,11 +18,10 @@ async function callApi<Data>(query: string, variables: object = {}): Promise<Dat
   return data;
 }
 
-export async function start(id: string, version?: string): Promise<void> {
-  await callApi('mutation ($id: ID!, $version: String) { start(id: $id, version: $version) { created } }', {
-    id,
-    version,
-  });
+export async function start(id: string, version?: string, context?: object): Promise<void> {
+  const query =
+    'mutation ($id: ID!, $version: String, $context: StringMap) { start(id: $id, version: $version, context: $context) { created } }';
+  await callApi(query, { id, version, context });
 }
 
 export async function signal(id: string, event: string, context: Record<string, string> = {}): Promise<void> {

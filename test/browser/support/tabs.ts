@@ -23,12 +23,16 @@ afterEach(async () => {
 afterAll(() => browser.close());
 
 /** A tab that shares nothing with any other. `address` is relative to the dev server, unless it is whole. */
-export async function openTab(address = '', options: BrowserContextOptions = {}): Promise<Page> {
+export async function openTab(
+  address = '',
+  { provider, ...options }: BrowserContextOptions & { provider?: string } = {},
+): Promise<Page> {
   const url = new URL(address, dev.url);
   const context = await browser.newContext({ viewport: DESKTOP, ...options });
   context.setDefaultTimeout(15_000);
   const checkTarget = (target: string): void => {
-    if (!target.startsWith('data:') && new URL(target).host !== url.host) faults.push(`request to ${target}`);
+    if (!target.startsWith('data:') && ![url.host, provider && new URL(provider).host].includes(new URL(target).host))
+      faults.push(`request to ${target}`);
   };
   context.on('request', (request) => checkTarget(request.url()));
   await context.exposeFunction('reportFault', (fault: string) => faults.push(fault));

@@ -1,0 +1,91 @@
+import { type OidcMetadata, type User, UserManager, WebStorageStateStore } from 'oidc-client-ts';
+
+export interface SignInSettings {
+  clientId: string;
+  scope: string;
+  audience?: string;
+  metadata?: Partial<OidcMetadata>;
+}
+
+const HOME = new URL('.', location.href).href;
+const RETRY_MS = 5000;
+
+/** The authorization code flow with PKCE. Its tokens are kept in the tab's session storage. */
+export class Provider {
+  readonly #manager: UserManager;
+  #renewing: Promise<string | undefined> | undefined;
+
+  constructor(private readonly settings: SignInSettings) {
+    const { clientId, scope, audience, metadata = {} } = settings;
+    const store = new WebStorageStateStore({ store: sessionStorage, prefix: `fse-provider:${HOME}:` });
+    this.#manager = new UserManager({
+      authority: metadata.issuer ?? '',
+      metadata,
+      client_id: clientId,
+      scope,
+      extraQueryParams: audience ? { audience } : {},
+      redirect_uri: HOME,
+      post_logout_redirect_uri: HOME,
+      // The library would fall back on a frame, which the page's policy forbids.
+      automaticSilentRenew: false,
+      stateStore: store,
+      userStore: store,
+    });
+  }
+
+  signIn(): Promise<void> {
+    return this.#manager.signinRedirect({ state: location.hash });
+  }
+
+  /** The token that the provider's answer in the address brings, or that a refresh token gives where the last has expired. */
+  async resume(): Promise<string | undefined> {
+    const answer = location.href;
+    if (!new URL(answer).searchParams.has('state'))
+      return (await this.#manager.getUser())?.expired ? this.#renew() : undefined;
+    history.replaceState(null, '', HOME);
+    const { access_token: token, state } = await this.#manager.signinRedirectCallback(answer);
+    history.replaceState(null, '', HOME + (typeof state === 'string' && state.startsWith('#') ? state : ''));
+    dispatchEvent(new HashChangeEvent('hashchange'));
+    return token;
+  }
+
+  /** Renews each token when a quarter of its life is left, until the returned function is called. */
+  keepFresh(onToken: (token: string) => void): () => void {
+    let timer: number | undefined;
+    let stopped = false;
+    const plan = (user: User | null, least: number): void => {
+      if (stopped || !user?.refresh_token || user.expires_in === undefined) return;
+      timer = setTimeout(renew, Math.min(Math.max(least, user.expires_in * 750), 2 ** 31 - 1));
+    };
+    const renew = async (): Promise<void> => {
+      const token = await this.#renew().catch(() => undefined);
+      if (token && !stopped) onToken(token);
+      const user = await this.#manager.getUser();
+      if (token || !user?.expired) plan(user, token ? 1000 : RETRY_MS);
+    };
+    void this.#manager.getUser().then((user) => plan(user, 0));
+    return () => {
+      stopped = true;
+      clearTimeout(timer);
+    };
+  }
+
+  async signOut(): Promise<void> {
+    const { revocation_endpoint: revokes, end_session_endpoint: endsSessions } = this.settings.metadata ?? {};
+    const user = await this.#manager.getUser();
+    // The tab forgets its tokens whether or not the provider answers.
+    if (revokes) await this.#manager.revokeTokens(['refresh_token']).catch(() => {});
+    await this.#manager.removeUser();
+    if (endsSessions) await this.#manager.signoutRedirect({ id_token_hint: user?.id_token });
+  }
+
+  /** A refresh token may be good for one use only, so there is one renewal at a time. */
+  #renew(): Promise<string | undefined> {
+    const renew = async (): Promise<string | undefined> =>
+      (await this.#manager.getUser())?.refresh_token ? (await this.#manager.signinSilent())?.access_token : undefined;
+    this.#renewing ??= renew().finally(() => {
+      this.#renewing = undefined;
+    });
+    return this.#renewing;
+  }
+}
