@@ -1,6 +1,8 @@
 import DataLoader from 'dataloader';
+import { LIMITS } from '../src/protocol/limits.js';
 import type { KeptEntry } from '../src/protocol/view.js';
 import type { Viewer } from '../src/service/access.js';
+import { overLimit } from '../src/service/input.js';
 import type { StartedInstance } from '../src/service/read/instance.js';
 import type { Lookup, TrailPage } from '../src/service/read/lookups.js';
 import type { Service } from '../src/service/service.js';
@@ -17,6 +19,7 @@ export class Context {
   #residents: DataLoader<Lookup, StartedInstance[]> | undefined;
   #trails: DataLoader<TrailPage, KeptEntry[]> | undefined;
   #stateCounts: DataLoader<string, Map<string, number>> | undefined;
+  #children = 0;
 
   constructor(
     readonly service: Service,
@@ -25,6 +28,12 @@ export class Context {
     /** A cursor that the transport carried. It overrides `after`, which a client that reconnects sends unchanged. */
     readonly resumeAfter?: string | undefined,
   ) {}
+
+  /** How many children an instance has is not known when a query's cost is. */
+  countChildren(count: number): void {
+    this.#children += count;
+    if (this.#children > LIMITS.childrenRead) throw overLimit('the number of `children` in one request', '5,000');
+  }
 
   get residents(): DataLoader<Lookup, StartedInstance[]> {
     this.#residents ??= batched((lookups) => this.service.lookups.residents(lookups));

@@ -3,6 +3,7 @@ import './workflow-type.js';
 import './state.js';
 import './event.js';
 import './business-object.js';
+import './family.js';
 import './query.js';
 import './mutation.js';
 import './subscription.js';

@@ -1,5 +1,5 @@
 import { type Arrow, arrowsOf } from '../src/language/arrows.js';
-import { canEnd, predecessorsOf } from '../src/language/graph.js';
+import { canEnd, predecessorsOf, runsOf } from '../src/language/graph.js';
 import { stateNode } from '../src/language/outline.js';
 import { builder } from './builder.js';
 import { stateId } from './ids.js';
@@ -12,7 +12,7 @@ const PredecessorRef = builder.objectRef<{ source: StateSource; events: string[]
     source: t.expose('source', { type: StateRef, description: 'The state that declares the `goto`.' }),
     events: t.exposeStringList('events', {
       description:
-        'The events that hold one, with `*timer*` for a timer, `*initialize*` for `initialize` and `*when*` for a join.',
+        'The events that hold one, with `*timer*` for a timer, `*initialize*` for `initialize`, `*when*` for a join and `*done*` for a `run`.',
     }),
   }),
 });
@@ -53,6 +53,10 @@ StateRef.implement({
         'Every event that is available here, its own first and then the inherited ones, whatever your roles.',
       resolve: ({ definition, node }) =>
         Array.from(node.events.values(), ({ owner, handler }) => ({ definition, owner, handler })),
+    }),
+    runs: t.stringList({
+      description: 'The workflows that its own `run`s start.',
+      resolve: ({ node }) => [...new Set(runsOf(node.state).map(({ workflow }) => workflow))],
     }),
     arrows: t.field({
       type: [ArrowRef],

@@ -20,6 +20,7 @@ graphql(`
       description
       roles
       canEnd
+      runs
       parent {
         name
       }
@@ -105,6 +106,20 @@ graphql(`
     }
     type {
       ...Definition
+    }
+  }
+`);
+
+graphql(`
+  fragment Relative on WorkflowInstance {
+    id
+    title
+    type {
+      display
+    }
+    businessObject {
+      type
+      key
     }
   }
 `);

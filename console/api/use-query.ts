@@ -18,7 +18,7 @@ const Changes = graphql(`
 
 interface Options {
   /** The transitions after which to ask again. */
-  liveOn?: TransitionFilter;
+  liveOn?: TransitionFilter | TransitionFilter[];
   /** A subscription after each result of which to ask again, for what no transition tells. */
   alsoOn?: { query: string; variables: object };
   /** The least time between two requests, however fast transitions come. */
@@ -48,8 +48,9 @@ export function useQuery<Data, Variables>(
     }, gapMs);
     current.current = refresher;
     const { demand } = refresher;
-    const stopFollowing =
-      asked.liveOn && follow(gateway, Changes, { filter: asked.liveOn, begun: demand, next: demand });
+    const stopFollowing = [asked.liveOn ?? []]
+      .flat()
+      .map((filter) => follow(gateway, Changes, { filter, begun: demand, next: demand }));
     const stopWatching = asked.alsoOn && watch(gateway, asked.alsoOn.query, asked.alsoOn.variables, demand);
     const stopListening = gateway.onLinkChange(demand);
     demand();
@@ -57,7 +58,7 @@ export function useQuery<Data, Variables>(
       current.current = undefined;
       refresher.stop();
       stopListening();
-      stopFollowing?.();
+      for (const stop of stopFollowing) stop();
       stopWatching?.();
     };
   }, [gateway, operation, question, gapMs]);

@@ -52,9 +52,16 @@ export function StateShape({ state, box, hasSubStates, current, count = 0, href 
       aria-current={current && 'step'}
       ref={current && reveal}
     >
-      <title>{state.display}</title>
+      <title>{state.runs.length > 0 ? `${state.display}: runs ${state.runs.join(', ')}` : state.display}</title>
       <rect className="body" width={width} height={height} rx={10} />
       {state.canEnd && <rect className="ending" x={3} y={3} width={width - 6} height={height - 6} rx={7} />}
+      {state.runs.length > 0 && (
+        <path
+          className="runs"
+          transform={`translate(${width / 2 - 6} ${height - 6})`}
+          d="M0 0h12v12h-12zM3 6h6M6 3v6"
+        />
+      )}
       <text className="name" x={hasSubStates ? 14 : width / 2} y={STATE_HEIGHT / 2}>
         {shortened(state.display)}
       </text>{' '}

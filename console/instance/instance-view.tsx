@@ -9,10 +9,11 @@ import { NothingVisible } from '../session/nothing-visible.js';
 import { useSession } from '../session/session.js';
 import { StatusBadge } from '../ui/badges.js';
 import { Card } from '../ui/card.js';
-import { versionedTitle } from '../ui/format.js';
+import { instanceName, versionedTitle } from '../ui/format.js';
 import { Markdown } from '../ui/markdown.js';
 import { Page } from '../ui/page.js';
 import { Loaded } from '../ui/placeholders.js';
+import { ChildrenCard } from './children-card.js';
 import { Facts, Variables } from './facts.js';
 import { IncidentCard } from './incident-card.js';
 import { Operations } from './operations.js';
@@ -32,6 +33,9 @@ const InstanceDetails = graphql(`
     startedAt
     startedBy
     runId
+    parent {
+      ...Relative
+    }
     type {
       source
       taskQueue
@@ -77,11 +81,16 @@ export function InstanceView({ id }: { id: string }): ReactNode {
           {shown.businessObject.type} {shown.businessObject.key}
         </a>
       </span>
+      {shown.parent && (
+        <span>
+          Part of <a href={links.instance(shown.parent.id)}>{instanceName(shown.parent)}</a>
+        </span>
+      )}
     </div>
   );
   return (
     <Page
-      title={shown ? `${shown.type.display} · ${shown.title ?? shown.businessObject.key}` : id}
+      title={shown ? instanceName(shown) : id}
       lead={lead}
       tools={shown && <Operations instance={shown} onChange={query.refresh} />}
     >
@@ -95,6 +104,7 @@ export function InstanceView({ id }: { id: string }): ReactNode {
                   <Card title="Now">
                     <NextSteps instance={instance} onChange={query.refresh} />
                   </Card>
+                  {instance.type.states.some(({ runs }) => runs.length > 0) && <ChildrenCard instance={instance} />}
                   <Variables variables={instance.variables} />
                   <Facts instance={instance} />
                 </div>

@@ -1,3 +1,5 @@
+import type { RelativeFragment } from '../generated/graphql.js';
+
 const NUMBER = new Intl.NumberFormat('en');
 const UNITS = [
   ['d', 86_400],
@@ -23,4 +25,8 @@ export function formatDuration(milliseconds: number, parts: number): string {
 
 export function versionedTitle({ display, version }: { display: string; version?: string | null }): string {
   return version ? `${display} ${version}` : display;
+}
+
+export function instanceName({ type, title, businessObject }: RelativeFragment): string {
+  return `${type.display} · ${title ?? businessObject.key}`;
 }

@@ -9,6 +9,9 @@ graphql(`
     startedAt
     startedBy
     variables
+    parent {
+      ...Relative
+    }
     type {
       display
       indexedVariables

@@ -5,6 +5,7 @@ import { links } from '../routing/route.js';
 import { navigate } from '../routing/use-route.js';
 import { Assignees } from '../session/assignees.js';
 import { StatusBadge } from '../ui/badges.js';
+import { instanceName } from '../ui/format.js';
 import { Due, Since } from '../ui/time.js';
 import { indexedOf } from './csv.js';
 import { needsForm, type RowSender, titleOf } from './row-events.js';
@@ -34,6 +35,11 @@ export function WorkRow({ row, sender, selected, onSelect }: Props): ReactNode {
         <div className="detail clamped">
           {[row.type.display, row.title && row.businessObject.key, ...details].filter(Boolean).join(' · ')}
         </div>
+        {row.parent && (
+          <div className="detail clamped">
+            Part of <a href={links.instance(row.parent.id)}>{instanceName(row.parent)}</a>
+          </div>
+        )}
       </td>
       <td>
         {row.state?.display}

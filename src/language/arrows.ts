@@ -15,6 +15,7 @@ export interface Arrow {
 
 function captionOf(handler: Handler): string {
   if (isTimer(handler)) return `${handler.kind} ${'ms' in handler ? handler.duration : written(handler.time)}`;
+  if (handler.kind === 'run') return `${handler.workflow} done`;
   return handler.kind === 'event' ? displayOf(handler) : '';
 }
 
@@ -58,7 +59,8 @@ function arrowsFor(state: StateDefinition, handler: Handler): Arrow[] {
     return { target, label, timed: isTimer(handler), stays };
   };
   const leaves = consequencesIn(handler.body).some(({ kind }) => kind === 'goto' || kind === 'terminate');
-  const staying = leaves || handler.kind === 'initialize' ? [] : [arrow([state.name, guard], true)];
+  const staying =
+    leaves || handler.kind === 'initialize' || handler.kind === 'run' ? [] : [arrow([state.name, guard], true)];
   return [...exitsOf(handler.body, guard).map((exit) => arrow(exit, false)), ...staying];
 }
 

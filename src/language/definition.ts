@@ -16,6 +16,8 @@ export interface Definition extends Named {
   title?: Expression;
   /** The variables that lists can filter by. */
   index?: Expression[];
+  /** The workflows that alone may start it. */
+  partOf?: string[];
   /** In source order, sub-states included. An instance starts in the first. */
   states: StateDefinition[];
   source: string;
@@ -45,7 +47,7 @@ export interface StateDefinition extends Named, Audience {
   handlers: Handler[];
 }
 
-export type Handler = EventHandler | InitializeHandler | TimerHandler | Join;
+export type Handler = EventHandler | InitializeHandler | TimerHandler | Join | RunHandler;
 
 export interface Input extends Named, InputRules {
   /** The context's key. */
@@ -77,6 +79,17 @@ export interface InitializeHandler {
 /** `when … goto …;`, whose body is that one conditional `goto`. */
 export interface Join {
   kind: 'when';
+  body: Consequence[];
+}
+
+/** Starts children when the instance comes into its state. The body runs for each that completes. */
+export interface RunHandler extends Located {
+  kind: 'run';
+  workflow: string;
+  /** Takes the child's last state; with `each`, a list of them. */
+  variable?: string;
+  args?: { name: string; value: Expression }[];
+  each?: Expression;
   body: Consequence[];
 }
 
@@ -162,6 +175,9 @@ export interface Branch extends Located {
 export type Consequence = Assign | Call | Goto | Halt | Terminate | Branch;
 
 export const CONTEXT_PREFIX = 'X-';
+
+/** The key under which each child of an `each` gets its item. */
+export const ITEM_KEY = 'item';
 
 export const BUILT_IN_VARIABLES: readonly string[] = [
   'CURRENT',

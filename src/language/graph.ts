@@ -5,6 +5,7 @@ import {
   type Handler,
   type Input,
   isTimer,
+  type RunHandler,
   type StateDefinition,
 } from './definition.js';
 import { type Expression, partsOf, type Value } from './expression.js';
@@ -13,6 +14,7 @@ import { outlineOf } from './outline.js';
 
 export const TIMER_EVENT = '*timer*';
 export const SET_EVENT = '*set*';
+export const DONE_EVENT = '*done*';
 
 export interface Predecessor {
   source: string;
@@ -46,8 +48,26 @@ export function expressionsOf(consequence: Consequence): Expression[] {
 
 /** Every expression of a handler, in its head and in its list. */
 export function expressionsIn(handler: Handler): Expression[] {
-  const head = 'time' in handler ? handler.time : handler.kind === 'event' ? handler.when : undefined;
-  return [...(head ? [head] : []), ...consequencesIn(handler.body).flatMap(expressionsOf)];
+  return [...headOf(handler), ...consequencesIn(handler.body).flatMap(expressionsOf)];
+}
+
+function headOf(handler: Handler): Expression[] {
+  if (handler.kind === 'run')
+    return [...(handler.args ?? []).map(({ value }) => value), ...(handler.each ? [handler.each] : [])];
+  if (handler.kind === 'event') return handler.when ? [handler.when] : [];
+  return 'time' in handler ? [handler.time] : [];
+}
+
+export function runsOf({ handlers }: StateDefinition): RunHandler[] {
+  return handlers.filter((handler) => handler.kind === 'run');
+}
+
+/** Whether a part of an expression has a value only during a trigger. */
+export function isPassing(part: Expression): boolean {
+  if ('builtIn' in part) return part.builtIn === 'NOW';
+  return (
+    'var' in part && (['ACTOR', 'EVENT', 'EVENTDISPLAY'].includes(part.var) || part.var.startsWith(CONTEXT_PREFIX))
+  );
 }
 
 export function inputsOf(handler: Handler): Input[] {
@@ -71,6 +91,7 @@ export function targetsOf(handler: Handler): string[] {
 
 function triggerName(handler: Handler): string {
   if (handler.kind === 'event') return handler.name;
+  if (handler.kind === 'run') return DONE_EVENT;
   return isTimer(handler) ? TIMER_EVENT : `*${handler.kind}*`;
 }
 
@@ -117,12 +138,16 @@ const keysReadFrom = onceEach((first: Handler, definition: Definition): string[]
   const outline = outlineOf(definition);
   const handlers = new Set([first]);
   const keys = new Set<string>();
-  for (const handler of handlers) {
-    for (const { name } of inputsOf(handler)) keys.add(name);
-    for (const value of consequencesIn(handler.body).flatMap(expressionsOf).flatMap(partsOf)) {
+  const read = (expressions: Expression[]): void => {
+    for (const value of expressions.flatMap(partsOf)) {
       if ('var' in value && value.var.startsWith(CONTEXT_PREFIX)) keys.add(value.var.slice(CONTEXT_PREFIX.length));
     }
+  };
+  for (const handler of handlers) {
+    for (const { name } of inputsOf(handler)) keys.add(name);
+    read(consequencesIn(handler.body).flatMap(expressionsOf));
     for (const target of targetsOf(handler)) {
+      read(outline.get(target)?.runs.flatMap(({ handler: run }) => headOf(run)) ?? []);
       const initialize = outline.get(target)?.initialize;
       if (initialize) handlers.add(initialize);
     }

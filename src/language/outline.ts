@@ -4,6 +4,7 @@ import {
   type EventHandler,
   type InitializeHandler,
   isTimer,
+  type RunHandler,
   restricts,
   type StateDefinition,
 } from './definition.js';
@@ -18,6 +19,13 @@ export interface AvailableEvent {
   guards: Audience[];
 }
 
+/** A `run` that is in force in some state. */
+export interface RunInScope {
+  handler: RunHandler;
+  owner: StateNode;
+  index: number;
+}
+
 /** A state with its place in the hierarchy worked out. */
 export class StateNode {
   readonly name: string;
@@ -26,6 +34,8 @@ export class StateNode {
   /** The place of its `initialize` among its handlers, or -1. */
   readonly initializeIndex: number;
   readonly hasTimers: boolean;
+  /** Its own and those of the states around it, the outermost first. */
+  readonly runs: RunInScope[];
   #events: Map<string, AvailableEvent> | undefined;
 
   constructor(
@@ -36,6 +46,10 @@ export class StateNode {
     this.path = [this, ...(parent?.path ?? [])];
     this.initializeIndex = state.handlers.findIndex((handler) => handler.kind === 'initialize');
     this.hasTimers = state.handlers.some(isTimer) || (parent?.hasTimers ?? false);
+    const own = state.handlers.flatMap((handler, index) =>
+      handler.kind === 'run' ? [{ handler, owner: this, index }] : [],
+    );
+    this.runs = [...(parent?.runs ?? []), ...own];
   }
 
   get initialize(): InitializeHandler | undefined {

@@ -8,7 +8,7 @@ import {
   type Named,
 } from './definition.js';
 import { type Expression, isValue, type Value, variableIn, written } from './expression.js';
-import { TIMER_EVENT } from './graph.js';
+import { DONE_EVENT, TIMER_EVENT } from './graph.js';
 
 export interface ParsedNamed {
   name: string;
@@ -54,7 +54,7 @@ export interface ParsedInput extends ParsedNamed {
 }
 
 export interface ParsedEvent extends ParsedNamed {
-  type: 'event' | 'delay' | 'initialization' | 'condition';
+  type: 'event' | 'delay' | 'initialization' | 'condition' | 'run';
   parameter?: string;
   final?: true;
   deadline?: true;
@@ -63,6 +63,10 @@ export interface ParsedEvent extends ParsedNamed {
   optional?: true;
   except?: string[];
   inputs?: ParsedInput[];
+  /** Of a `run`, whose `parameter` is the child's workflow. */
+  lvar?: string;
+  arguments?: ({ name: string } & NonNullable<ParsedConsequence['parameters']>[number])[];
+  each?: string;
   consequences: ParsedConsequence[];
 }
 
@@ -80,6 +84,7 @@ export interface ParsedWorkflow extends ParsedNamed {
   visibleto?: Pick<ParsedNamed, 'roles' | 'people' | 'teams'>;
   title?: string;
   index?: string[];
+  partof?: string[];
   statenames: { name: string; display: string }[];
 }
 
@@ -171,6 +176,18 @@ function event(handler: Handler): ParsedEvent {
       consequences,
     };
   }
+  if (handler.kind === 'run') {
+    const { workflow, variable, args, each } = handler;
+    return {
+      ...named({ name: DONE_EVENT }),
+      type: 'run',
+      parameter: workflow,
+      ...(variable && { lvar: `$${variable}` }),
+      ...(args && { arguments: args.map(({ name, value }) => ({ name, ...parameter(value) })) }),
+      ...(each && { each: written(each) }),
+      consequences,
+    };
+  }
   if (handler.kind === 'when') return { ...named({ name: 'when' }), type: 'condition', consequences };
   if (handler.kind === 'initialize') return { ...named({ name: 'initialize' }), type: 'initialization', consequences };
   const kind = handler.kind !== 'after' && { [handler.kind]: true };
@@ -187,12 +204,13 @@ export function toParsedForm(definition: Definition): ParsedWorkflow {
     byName.get(state.parent)?.push({ ...named(state), line: state.line, events: state.handlers.map(event), states });
   }
   const statenames = definition.states.map((state) => ({ name: state.name, display: displayOf(state) }));
-  const { visibleTo, title, index } = definition;
+  const { visibleTo, title, index, partOf } = definition;
   const declared = {
     ...inputs(definition),
     ...(visibleTo && { visibleto: audience(visibleTo) }),
     ...(title && { title: written(title) }),
     ...(index && { index: spelt(index) }),
+    ...(partOf && { partof: [...partOf] }),
   };
   return { ...named(definition), version: definition.version ?? '', ...declared, states: top, statenames };
 }

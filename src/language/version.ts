@@ -17,3 +17,15 @@ export function compareVersions(a: string | undefined, b: string | undefined): n
 export function versionedName({ name, version }: { name: string; version?: string | undefined }): string {
   return version === undefined ? name : `${name}@${version}`;
 }
+
+/** The highest version of each workflow, by name. Of two that are equal, the first counts. */
+export function highestVersions<T extends { name: string; version?: string | undefined }>(
+  all: Iterable<T>,
+): Map<string, T> {
+  const highest = new Map<string, T>();
+  for (const each of all) {
+    const known = highest.get(each.name);
+    if (!known || compareVersions(each.version, known.version) > 0) highest.set(each.name, each);
+  }
+  return highest;
+}

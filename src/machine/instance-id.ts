@@ -1,3 +1,7 @@
+export const MAX_ID_BYTES = 255;
+/** A lone surrogate has no UTF-8 form, so two such texts could meet in one key. Databases refuse control characters. */
+export const UNFIT_IN_ID = /[\p{Cc}\p{Cs}]/u;
+
 export interface InstanceId {
   workflow: string;
   type: string;

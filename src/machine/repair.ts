@@ -5,6 +5,7 @@ import { closest, didYouMean } from '../language/suggest.js';
 import { clip } from '../language/values/text.js';
 import { versionedName } from '../language/version.js';
 import { notRunning } from './admission.js';
+import { broodsAfterMigration } from './broods.js';
 import { keep } from './keep.js';
 import { excessOfListing } from './listing.js';
 import { beginInitialize, enter, runList } from './run-list.js';
@@ -13,6 +14,7 @@ import { timersAfterMigration } from './timers.js';
 import type { Refusal } from './transition.js';
 import type { Cause, Turn } from './turn.js';
 import { assign, type Changes, lookUp } from './variables.js';
+import { gatherFailures } from './words.js';
 
 /** What an operator can do to a running instance. */
 export type Repair = {
@@ -102,6 +104,7 @@ export function applyRepair(turn: Turn, repair: Repair): void {
 function resolveIncident(turn: Turn, operator: Cause, message: string): void {
   turn.record('INCIDENT_RESOLVED', { ...operator, event: turn.draft.trigger?.event }, message);
   turn.draft.incident = undefined;
+  gatherFailures(turn.draft);
 }
 
 /** Under an action or an incident, joins and timers wait until that trigger rests. */
@@ -143,12 +146,13 @@ function migrate(turn: Turn, operator: Repair, target: Definition, stateMap: Str
   turn.record('MIGRATED', operator, `from ${versionedName(definition)} to ${versionedName(target)}`, to.name);
   Object.assign(draft, timersAfterMigration(draft, stateNode(definition, draft.state), to, target, mapped, turn.now));
   draft.state = to.name;
+  broodsAfterMigration(draft, definition, target, mapped);
   draft.previous = mapped(draft.previous);
   turn.definition = target;
   const calls = [...(failed?.calls ?? []), ...(draft.abandoned?.calls ?? [])];
   draft.abandoned = calls.length > 0 ? { state: to.name, calls } : undefined;
   if (!failed) {
-    // No `initialize` runs, but the new joins and timers are looked at.
+    // No `initialize` runs, but the new joins, timers and `run`s are looked at.
     if (target.format === 1) turn.settle(operator.ticket, { outcome: 'APPLIED' });
     else runList(turn, turn.begin(operator));
     return;

@@ -2,11 +2,13 @@ import type { Call, Handler } from '../language/definition.js';
 import type { Value } from '../language/expression.js';
 import { outlineOf, type StateNode, stateNode } from '../language/outline.js';
 import { clip } from '../language/values/text.js';
+import { broodsAfterGoto, endBroods } from './broods.js';
 import { startCall } from './calls.js';
 import { windClocks } from './clocks.js';
 import { evaluate, holds, Unfit } from './evaluate.js';
 import { joinThatHolds } from './guards.js';
 import { keep } from './keep.js';
+import { launchChildren } from './launching.js';
 import { type Instruction, programOf } from './program.js';
 import type { Trigger } from './snapshot.js';
 import { timersAfterGoto } from './timers.js';
@@ -34,6 +36,7 @@ export function enter(turn: Turn, trigger: Trigger, from: StateNode | undefined,
   draft.previous = trigger.origin;
   draft.timers = timers;
   draft.clocks = clocks;
+  broodsAfterGoto(draft, target);
   trigger.entered++;
   beginInitialize(trigger, target);
 }
@@ -79,6 +82,7 @@ function perform(turn: Turn, trigger: Trigger, instruction: Instruction): void {
       turn.draft.status = 'COMPLETED';
       turn.draft.timers = [];
       turn.draft.clocks = undefined;
+      endBroods(turn.draft);
       finish(turn, trigger, 'APPLIED');
       break;
     case 'skip':
@@ -118,19 +122,21 @@ function jump(turn: Turn, trigger: Trigger, to: Value, line: number, message?: s
   }
 }
 
-/** A list has ended or halted. Unless a join leads on, the timers are worked out and the trigger ends. */
+/** A list has ended or halted. Unless a join leads on, the timers are worked out, children start and the trigger ends. */
 function rest(turn: Turn, trigger: Trigger, halted: boolean, message?: string): void {
-  const join = halted || turn.definition.format === 1 ? undefined : joinThatHolds(turn.definition, turn.draft);
+  const handler = handlerAt(turn, trigger);
+  // A child's end has set its variable, whatever its list does.
+  const skipsJoins = turn.definition.format === 1 || (halted && handler?.kind !== 'run');
+  const join = skipsJoins ? undefined : joinThatHolds(turn.definition, turn.draft);
   if (join) {
     jump(turn, trigger, join.target, join.line);
     return;
   }
-  const problem = windClocks(turn);
+  const problem = windClocks(turn) ?? launchChildren(turn, trigger);
   if (problem) {
     openIncident(turn, trigger, problem.message, problem.line);
     return;
   }
-  const handler = handlerAt(turn, trigger);
   if (handler && (handler.kind !== 'initialize' || trigger.calls.length > 0)) turn.record('STAYED', trigger, message);
   finish(turn, trigger, halted && handler?.kind === 'event' ? 'HALTED' : 'APPLIED', message);
 }

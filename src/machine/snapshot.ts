@@ -1,4 +1,5 @@
 import type { CallPolicy, TimerKind } from '../language/definition.js';
+import type { Brood, BroodStanding, HeardWord, ParentLink } from './family.js';
 
 export type StringMap = Readonly<Record<string, string>>;
 export type Status = 'RUNNING' | 'COMPLETED' | 'TERMINATED';
@@ -74,6 +75,8 @@ export interface Trigger {
   calls: readonly CallRecord[];
   /** The key of the call at `next`, from when it is first made until it has succeeded. */
   callKey: string | undefined;
+  /** The message of those of its transitions that have none of their own. */
+  about?: string | undefined;
 }
 
 export interface PendingCall {
@@ -110,6 +113,8 @@ export interface Standing {
   /** `""` for a caller with no name. Format 1 kept neither of these two; see `fromTrail`. */
   startedBy?: string | undefined;
   stateSince?: number | undefined;
+  parent?: ParentLink | undefined;
+  broods?: BroodStanding[] | undefined;
   pendingAction?: { name: string; since: number } | undefined;
   incident?: Incident | undefined;
   startedAt: number;
@@ -147,6 +152,11 @@ export interface Snapshot {
   clocks?: readonly Clock[] | undefined;
   /** How many timers in a row were due as soon as they started. */
   spins?: number | undefined;
+  parent?: ParentLink | undefined;
+  broods?: readonly Brood[] | undefined;
+  /** The children's ends that wait for their turn, which comes before that of waiting events. */
+  words?: readonly HeardWord[] | undefined;
+  launchCount?: number | undefined;
 }
 
 /** A copy that a step may change. A spread takes several times as long; the type lets no new field be forgotten. */
@@ -177,6 +187,10 @@ export function draftOf(snapshot: Snapshot): Snapshot & Record<keyof Snapshot, u
     stateSince: snapshot.stateSince,
     clocks: snapshot.clocks,
     spins: snapshot.spins,
+    parent: snapshot.parent,
+    broods: snapshot.broods,
+    words: snapshot.words,
+    launchCount: snapshot.launchCount,
   };
 }
 
@@ -185,7 +199,10 @@ export function isBusy(snapshot: Snapshot): boolean {
   return snapshot.trigger !== undefined;
 }
 
-/** True when a `tick` at `now` has work: a timer that is due, or an event whose turn has come. */
+/** True when a `tick` at `now` has work: a timer that is due, or an event or a child's end whose turn has come. */
 export function hasWork(snapshot: Snapshot, now: number): boolean {
-  return !isBusy(snapshot) && (snapshot.waiting.length > 0 || (snapshot.timers[0]?.due ?? Infinity) <= now);
+  return (
+    !isBusy(snapshot) &&
+    (snapshot.waiting.length > 0 || snapshot.words !== undefined || (snapshot.timers[0]?.due ?? Infinity) <= now)
+  );
 }

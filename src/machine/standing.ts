@@ -1,5 +1,6 @@
 import type { Definition } from '../language/definition.js';
 import { closedEvents } from './guards.js';
+import { describeBroods } from './kin.js';
 import { listingOf, titleOf } from './listing.js';
 import type { Snapshot, Standing } from './snapshot.js';
 import { describeTimers } from './timers.js';
@@ -20,7 +21,9 @@ export function standingOf(definition: Definition, snapshot: Snapshot): Standing
     timers: timers.length > 0 ? describeTimers(definition, timers) : undefined,
     startedBy: snapshot.startedBy,
     stateSince: snapshot.stateSince,
+    parent: snapshot.parent,
     ...(definition.format > 1 && {
+      broods: describeBroods(definition, snapshot),
       closed: closedEvents(definition, snapshot),
       title: titleOf(definition, snapshot),
       ...listingOf(definition, snapshot),

@@ -2,7 +2,9 @@ import type { Definition } from '../language/definition.js';
 import { TIMER_EVENT } from '../language/graph.js';
 import { stateNode } from '../language/outline.js';
 import { judge, notRunning, refusalOnArrival } from './admission.js';
+import { broodsAfterReset, endBroods } from './broods.js';
 import { spend } from './clocks.js';
+import type { ParentLink, Word } from './family.js';
 import { checkInputs } from './inputs.js';
 import { keep } from './keep.js';
 import { applyRepair, type Repair, refusalOfRepair } from './repair.js';
@@ -11,13 +13,15 @@ import { type EventRequest, hasWork, isBusy, type Snapshot, type StringMap } fro
 import { timerHandler } from './timers.js';
 import type { Refusal, Transition } from './transition.js';
 import { Turn } from './turn.js';
+import { hear, takeWord } from './words.js';
 
 export type Input =
   | Repair
   | { type: 'start'; actor?: string | undefined; ticket?: string | undefined; trace?: string | undefined }
   /** `durable` marks an event whose sender was told that it is stored, so that even a refusal leaves a transition. */
   | { type: 'event'; request: EventRequest; durable?: boolean }
-  /** Fires one due timer, or else gives one waiting event its turn. */
+  | { type: 'words'; words: readonly Word[] }
+  /** Fires one due timer, or else gives a child's end or one waiting event its turn. */
   | { type: 'tick' }
   | { type: 'result'; key: string; result: unknown; scalarsOnly?: boolean }
   | { type: 'failure'; key: string; error: string; code?: string | undefined }
@@ -28,7 +32,7 @@ export type Input =
   | { type: 'reset'; generation: string }
   | { type: 'terminate'; actor?: string | undefined; reason?: string | undefined };
 
-/** The effects are data: `snapshot.call` is the action to run, and `snapshot.timers[0]` the time to wake. */
+/** The effects are data: `snapshot.call` is the action to run, `snapshot.timers[0]` the time to wake, and each `Launch` children. */
 export interface Step {
   snapshot: Snapshot;
   transitions: Transition[];
@@ -39,7 +43,14 @@ export interface Step {
 /** An instance that awaits its `start` input. */
 export function createSnapshot(
   definition: Definition,
-  origin: { id: string; generation: string; context: StringMap; now: number; actor?: string | undefined },
+  origin: {
+    id: string;
+    generation: string;
+    context: StringMap;
+    now: number;
+    actor?: string | undefined;
+    parent?: ParentLink | undefined;
+  },
 ): Snapshot {
   return {
     format: 1,
@@ -65,6 +76,7 @@ export function createSnapshot(
     edition: 2,
     startedBy: origin.actor ?? '',
     stateSince: origin.now,
+    parent: origin.parent,
   };
 }
 
@@ -88,6 +100,9 @@ function dispatch(turn: Turn, input: Input): Refusal | undefined {
     case 'tick':
       tick(turn);
       break;
+    case 'words':
+      hear(draft, input.words);
+      break;
     case 'start':
       return start(turn, input);
     case 'result':
@@ -106,6 +121,7 @@ function dispatch(turn: Turn, input: Input): Refusal | undefined {
     case 'reset':
       draft.generation = input.generation;
       turn.record('RESET', {});
+      broodsAfterReset(turn);
       break;
     case 'terminate':
       terminate(turn, input.actor, input.reason);
@@ -192,6 +208,9 @@ function tick(turn: Turn): void {
       const cause = `over ${MAX_SPINS} timers in a row were due as soon as they started; one leads back to itself with a time in the past`;
       openIncident(turn, trigger, cause, timerHandler(turn.definition, timer).line);
     }
+  } else if (draft.words?.[0]) {
+    draft.spins = undefined;
+    takeWord(turn, draft.words[0]);
   } else if (request) {
     draft.waiting = draft.waiting.slice(1);
     const refusal = run(turn, request);
@@ -219,6 +238,7 @@ function terminate(turn: Turn, actor: string | undefined, reason: string | undef
   draft.status = 'TERMINATED';
   draft.timers = [];
   draft.clocks = undefined;
+  endBroods(draft);
   draft.trigger = undefined;
   draft.call = undefined;
   draft.incident = undefined;

@@ -9,7 +9,7 @@ import type { Occasion } from './variables.js';
 export const MAX_MESSAGE_LENGTH = 2000;
 
 /** On whose behalf a transition is made. */
-export type Cause = { [Key in 'event' | 'actor' | 'ticket' | 'requestId']?: string | undefined };
+export type Cause = { [Key in 'event' | 'actor' | 'ticket' | 'requestId' | 'about']?: string | undefined };
 
 /** The work of one step: a private copy of the snapshot, and the transitions made so far. */
 export class Turn {
@@ -29,7 +29,12 @@ export class Turn {
   }
 
   /** Starts a transition. Call it before making the change, so that the previous one keeps the instance as it stood. */
-  record(kind: TransitionKind, cause: Cause, message?: string, to: string = this.draft.state): void {
+  record(
+    kind: TransitionKind,
+    cause: Cause,
+    message: string | undefined = cause.about,
+    to: string = this.draft.state,
+  ): void {
     this.seal();
     const { draft } = this;
     draft.revision++;

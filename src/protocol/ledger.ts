@@ -17,6 +17,7 @@ import type { View } from './view.js';
 /** The start's context, the running trigger's, and the rest of a snapshot. */
 const RESERVED_BYTES = 2 * LIMITS.contextBytes + 16 * 1024;
 
+const NOTHING = {};
 const sizes = new WeakMap<object, number>();
 
 function sizeOf(value: object): number {
@@ -69,8 +70,10 @@ export class Ledger {
 
   /** An upper bound on the size of `toCarry()`. */
   get bytes(): number {
-    const { waiting, variableBytes, call } = this.snapshot;
-    const held = waiting.reduce((sum, request) => sum + sizeOf(request), call ? sizeOf(call) : 0);
+    const { waiting, variableBytes, call, broods, words = [], trigger } = this.snapshot;
+    // A child's variables may be larger than any event's context.
+    const family = broods ? [...broods, ...words, trigger?.context ?? NOTHING] : [];
+    const held = [...waiting, ...family].reduce<number>((sum, part) => sum + sizeOf(part), call ? sizeOf(call) : 0);
     return RESERVED_BYTES + sizeOf(this.definition) + variableBytes + held + this.#requests.bytes + this.outbox.bytes;
   }
 

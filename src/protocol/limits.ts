@@ -1,3 +1,5 @@
+import { MAX_ID_BYTES } from '../machine/instance-id.js';
+
 const KIB = 1024;
 const MIB = 1024 * KIB;
 
@@ -9,7 +11,8 @@ export const LIMITS = {
   queryTokens: 20_000,
   keys: 1000,
   pageSize: 500,
-  idBytes: 255,
+  childrenRead: 5000,
+  idBytes: MAX_ID_BYTES,
   contextBytes: 64 * KIB,
   reasonBytes: 2000,
   subscriptionsPerSocket: 200,

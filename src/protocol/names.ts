@@ -1,6 +1,11 @@
+import { digest } from '../language/values/text.js';
+import type { ParentLink } from '../machine/family.js';
+
 /** What Temporal knows us by. These names lie in users' histories, so none may change. */
 export const INSTANCE_WORKFLOW = 'fseInstance';
 export const FINISH_WORKFLOW = 'fseFinish';
+export const LAUNCH_WORKFLOW = 'fseLaunch';
+export const TETHER_WORKFLOW = 'fseTether';
 export const REGISTRY_WORKFLOW = 'fseRegistry';
 
 export const COMMAND_UPDATE = 'fse-command';
@@ -8,6 +13,9 @@ export const COMMAND_UPDATE = 'fse-command';
 export const LATER_COMMAND_UPDATE = 'fse-command-2';
 export const EVENT_SIGNAL = 'fse-event';
 export const REPAIR_SIGNAL = 'fse-repair';
+export const REPORT_SIGNAL = 'fse-report';
+export const GO_ON_SIGNAL = 'fse-go-on';
+export const DISMISS_SIGNAL = 'fse-dismiss';
 export const STATE_QUERY = 'fse-state';
 export const REMAINS_QUERY = 'fse-remains';
 export const REGISTER_UPDATE = 'fse-register';
@@ -21,6 +29,9 @@ export const WFS_STATE_FOR_QUERY = 'wfstate-for';
 
 export const PUBLISH_ACTIVITY = 'fsePublish';
 export const FINISH_ACTIVITY = 'fsePublishRemains';
+export const PREPARE_ACTIVITY = 'fsePrepareChildren';
+export const END_ACTIVITY = 'fseEndChildren';
+export const ORPHANED_ACTIVITY = 'fseIsOrphaned';
 
 /** The header that Temporal's OpenTelemetry interceptors read, in every SDK. */
 export const TRACE_HEADER = '_tracer-data';
@@ -40,6 +51,20 @@ export const REMAINS_REPLAY = 'fse-remains-replay';
 
 export function finishId(runId: string): string {
   return `fse-finish-${runId}`;
+}
+
+/** Begins the id of each workflow that serves an instance's launches. */
+export function launchPrefix(parent: string): string {
+  return `fse-launch-${digest(parent).replace('.', '-')}-`;
+}
+
+export function launchId({ id, launch }: Pick<ParentLink, 'id' | 'launch'>): string {
+  return launchPrefix(id) + launch;
+}
+
+/** Holds a launch for the run that follows `previousRun`. A run's own id would differ in the replay of a reset. */
+export function tetherId(parent: Pick<ParentLink, 'id' | 'launch'>, previousRun: string): string {
+  return `${launchId(parent)}-after-${previousRun}`;
 }
 
 export const DEFAULT_TASK_QUEUE = 'fse';

@@ -24,6 +24,14 @@ export interface Placement {
 /** `sender` is a digest of its event and actor. A request without one matches any. */
 export type RememberedRequest = [ticket: string, outcome: Outcome, sender?: string];
 
+/** What a run knows of its launches' workflows beyond the snapshot. */
+export interface LaunchNotes {
+  /** Those that wait to be told to go on. */
+  waiters: [workflowId: string, launch: string][];
+  /** The latest that were dismissed. */
+  dismissed: string[];
+}
+
 /** All that a run starts from, be it the first or a continued one. */
 export interface Carry {
   definition: Definition;
@@ -32,16 +40,19 @@ export interface Carry {
   snapshot: Snapshot;
   outbox: Publication[];
   requests: RememberedRequest[];
+  launches?: LaunchNotes | undefined;
   /** On the first run: who started it. */
   start?: { actor?: string | undefined; trace?: string | undefined } | undefined;
 }
 
-/** The interpreter's input. A definition of format 2 has a name of its own there, so that no process of format 1 finds it. */
+/** The interpreter's input. A child's definition, and one of format 2, has a name of its own there, so that no process of format 1 finds it. */
 export type StoredCarry =
   (Carry & { format: 1 }) | (Omit<Carry, 'definition'> & { format: 2; definition2: Definition });
 
 export function storeCarry({ definition, ...rest }: Carry): StoredCarry {
-  return definition.format === 1 ? { format: 1, definition, ...rest } : { format: 2, definition2: definition, ...rest };
+  return definition.format === 1 && !rest.snapshot.parent
+    ? { format: 1, definition, ...rest }
+    : { format: 2, definition2: definition, ...rest };
 }
 
 export function readCarry(stored: StoredCarry): Carry {

@@ -1,6 +1,6 @@
 import { OptionError, type Options, parseOption } from '../language/option.js';
 import { clip } from '../language/values/text.js';
-import { formatId, type InstanceId, parseId } from '../machine/instance-id.js';
+import { formatId, type InstanceId, parseId, UNFIT_IN_ID } from '../machine/instance-id.js';
 import type { StringMap } from '../machine/snapshot.js';
 import { withinLimit } from '../protocol/context.js';
 import { FseError } from '../protocol/errors.js';
@@ -17,10 +17,9 @@ export function overLimit(what: string, limit: string): FseError {
   return new FseError('LIMIT_EXCEEDED', `${what} is over the limit of ${limit}`);
 }
 
-/** A lone surrogate has no UTF-8 form, so two such texts could meet in one key. Databases refuse control characters. */
 function checkText(what: string, text: string): void {
   if (text === '') throw badInput(`${what} is empty`);
-  if (/[\p{Cc}\p{Cs}]/u.test(text)) throw badInput(`${what} holds a control character or broken Unicode`);
+  if (UNFIT_IN_ID.test(text)) throw badInput(`${what} holds a control character or broken Unicode`);
   if (Buffer.byteLength(text) > LIMITS.idBytes) throw overLimit(what, `${LIMITS.idBytes} bytes`);
 }
 

@@ -53,6 +53,8 @@ interface Stored {
   r?: string[] | undefined;
   /** Each indexed variable's name, and then the keys of its items. */
   v?: string[][] | undefined;
+  /** Its parent's id. */
+  f?: string | undefined;
 }
 
 export type StoredFacts = [starter: string | false, Stored];
@@ -85,6 +87,7 @@ export function storedFactsOf(view: View): StoredFacts {
       t: teams && JSON.stringify(teams),
       r: teams && tokensIn(teams),
       v: indexed && Object.entries(indexed).map(([name, text]) => [name, ...new Set(itemsOf(text).map(valueKey))]),
+      f: view.parent?.id,
     },
   ];
 }

@@ -116,15 +116,23 @@ export class Indexes {
 
   /** For repairs: the instances of some buckets, whatever the store's state. One that moves meanwhile may be missed. */
   async *scan(wanted: (bucket: Bucket) => boolean, startedBefore = Infinity): AsyncGenerator<string> {
-    for (const { name: bucket } of decodeAll(await this.database.run('list-buckets')).filter(wanted)) {
-      for (let bound: string | undefined = '-'; bound; ) {
-        const reply = await this.database.run('scan-bucket', { bucket, bound, count: SCAN_SIZE });
-        const members = listReply(reply)
-          .map(String)
-          .filter((member) => Number(member.slice(0, STAMP_LENGTH)) < startedBefore);
-        yield* members.map((member) => member.slice(STAMP_LENGTH));
-        bound = members.length === SCAN_SIZE ? `(${members.at(-1)}` : undefined;
-      }
+    for (const { name: bucket } of decodeAll(await this.database.run('list-buckets')).filter(wanted))
+      yield* this.#members({ bucket }, startedBefore);
+  }
+
+  /** Every instance that this one has started, in whatever state and generation. */
+  childrenOf(parent: string): AsyncGenerator<string> {
+    return this.#members({ parent }, Infinity);
+  }
+
+  async *#members(set: { bucket: string } | { parent: string }, startedBefore: number): AsyncGenerator<string> {
+    for (let bound: string | undefined = '-'; bound; ) {
+      const reply = await this.database.run('scan-bucket', { ...set, bound, count: SCAN_SIZE });
+      const members = listReply(reply)
+        .map(String)
+        .filter((member) => Number(member.slice(0, STAMP_LENGTH)) < startedBefore);
+      yield* members.map((member) => member.slice(STAMP_LENGTH));
+      bound = members.length === SCAN_SIZE ? `(${members.at(-1)}` : undefined;
     }
   }
 }

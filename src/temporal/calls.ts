@@ -75,13 +75,14 @@ export function unlessNotFound(error: unknown): undefined {
   if (!(error instanceof WorkflowNotFoundError) && grpcCode(error) !== GRPC_NOT_FOUND) throw error;
 }
 
-/** The workflow's latest run, if Temporal knows one. */
+/** A run of a workflow, or else its latest, if Temporal knows one. */
 export function describe(
   client: Client,
   id: string,
   timeout = 3000,
+  runId?: string,
 ): Promise<WorkflowExecutionDescription | undefined> {
-  return callTemporal(client, timeout, () => client.workflow.getHandle(id).describe().catch(unlessNotFound));
+  return callTemporal(client, timeout, () => client.workflow.getHandle(id, runId).describe().catch(unlessNotFound));
 }
 
 /** The instance's latest run. Another application's workflow of that id is none. */

@@ -1,16 +1,26 @@
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { compile } from '../language/compile.js';
+import { type Compiled, compile } from '../language/compile.js';
+import type { Definition } from '../language/definition.js';
 import { formatDiagnostic } from '../language/diagnostic.js';
 import { parseOption } from '../language/option.js';
+import { highestVersions } from '../language/version.js';
 import { formatId } from '../machine/instance-id.js';
 import type { Actions } from '../protocol/actions.js';
 import type { ContextValues } from '../protocol/context.js';
 import { readSource } from '../support/read-source.js';
-import { readContext, type Simulation, startSimulation } from './simulation.js';
+import { compileBeside } from './neighbours.js';
+import type { Simulation } from './simulation.js';
+import { VirtualFamily } from './virtual-family.js';
+import { readContext } from './virtual-instance.js';
 
 export type { Sender, SendResult, SimulatedInput, SimulatedTransition, Simulation } from './simulation.js';
 
-export type SimulateOptions = ({ file: string | URL } | { source: string }) & {
+type Workflow = { file: string | URL } | { source: string };
+
+export type SimulateOptions = Workflow & {
+  /** Workflows that it runs, beyond those whose files lie beside its own. These come first. */
+  children?: readonly Workflow[] | undefined;
   /** Your real actions, or stubs. With none, every call returns `""`, and one for `$$` sets nothing. */
   actions?: Actions | undefined;
   /** The start's context. */
@@ -25,24 +35,45 @@ export type SimulateOptions = ({ file: string | URL } | { source: string }) & {
   now?: Date | undefined;
 };
 
-function fromFile(file: string | URL): { text: Buffer; path: string } {
-  const path = typeof file === 'string' ? file : fileURLToPath(file);
-  return { text: readSource(path), path };
+const pathOf = (file: string | URL): string => (typeof file === 'string' ? file : fileURLToPath(file));
+
+function definitionOf({ definition, diagnostics, source }: Compiled, path = 'source'): Definition {
+  if (definition) return definition;
+  const errors = diagnostics.filter(({ severity }) => severity === 'error');
+  throw new Error(errors.map((each) => formatDiagnostic(each, path, source)).join('\n'));
+}
+
+function load(workflow: Workflow): Definition {
+  if (!('file' in workflow)) return definitionOf(compile(workflow.source));
+  const path = pathOf(workflow.file);
+  return definitionOf(compile(readSource(path), path), path);
+}
+
+/** The files beside the first are read only once a child is needed. */
+function finderOf(options: SimulateOptions, first: Definition): (name: string) => Definition | undefined {
+  const given = highestVersions([...(options.children ?? []).map(load), first]);
+  let beside: ReturnType<typeof compileBeside> | undefined;
+  return (name) => {
+    if (given.has(name) || !('file' in options)) return given.get(name);
+    beside ??= compileBeside(pathOf(options.file));
+    const broken = beside.find(({ definition, path }) => !definition && basename(path).startsWith(`${name}.`));
+    if (broken) return definitionOf(broken, broken.path);
+    return highestVersions(beside.flatMap(({ definition }) => definition ?? [])).get(name);
+  };
 }
 
 /** Starts an instance on the real machine and a virtual clock, with no server. It rejects where the workflow has errors. */
 export async function simulate(options: SimulateOptions): Promise<Simulation> {
-  const { text, path } = 'file' in options ? fromFile(options.file) : { text: options.source, path: undefined };
-  const { definition, diagnostics, source } = compile(text, path);
-  if (!definition) {
-    const errors = diagnostics.filter(({ severity }) => severity === 'error');
-    throw new Error(errors.map((each) => formatDiagnostic(each, path ?? 'source', source)).join('\n'));
-  }
+  const definition = load(options);
   const type = options.type ?? parseOption(definition.option ?? '').get('bo')?.[0] ?? 'Object';
-  return startSimulation(definition, options.actions, {
+  const family = new VirtualFamily(
+    options.now?.getTime() ?? Date.now(),
+    options.actions,
+    finderOf(options, definition),
+  );
+  return family.start(definition, {
     id: formatId({ workflow: definition.name, type, key: options.key ?? '1' }),
     context: readContext(options.context),
     actor: options.actor,
-    now: options.now?.getTime() ?? Date.now(),
   });
 }

@@ -107,7 +107,7 @@ test('a page that cannot reach the API says so, and recovers', async () => {
   await page.route('**/graphql', (route) => route.abort());
   await page.reload();
   expect(await page.getByRole('alert').innerText()).toContain('The gateway does not answer');
+  await Promise.all([page.waitForRequest('**/graphql'), button(page, 'Try again').click()]);
   await page.unrouteAll({ behavior: 'wait' });
-  await button(page, 'Try again').click();
   await card(page, 'Counter').waitFor();
 });

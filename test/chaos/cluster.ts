@@ -6,6 +6,7 @@ import { noteLog } from '../support/redis.js';
 import { slowList, startServers, steadyPort } from '../support/servers.js';
 import { ACTIONS, FRAIL_CODEC, Site } from '../support/site.js';
 import { BYSTANDER } from './bystanders.js';
+import { FAMILY } from './families.js';
 
 const WORKFLOW = `workflow chaos
   state both {
@@ -18,7 +19,7 @@ const WORKFLOW = `workflow chaos
 /** Two gateways and two workers, with a proxy in each connection, and the faults that can be done to them. */
 export async function startCluster() {
   const servers = await startServers(slowList(3));
-  const site = await Site.create(servers, { 'chaos.fse': WORKFLOW, 'bystander.fse': BYSTANDER });
+  const site = await Site.create(servers, { 'chaos.fse': WORKFLOW, 'bystander.fse': BYSTANDER, ...FAMILY });
   const [toRedis, toTemporal] = [await startProxy(servers.redis), await startProxy(servers.temporal)];
   const through = ['--redis', toRedis.url, '--temporal', toTemporal.address];
   const ports = [await steadyPort(), await steadyPort()];

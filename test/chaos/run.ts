@@ -7,6 +7,7 @@ import { seeded } from '../support/seeded.js';
 import { startBystanders } from './bystanders.js';
 import { startCluster } from './cluster.js';
 import { keepEvidence } from './evidence.js';
+import { startFamilies } from './families.js';
 import { subscriber } from './subscribers.js';
 import { checkCallers, checkStore, checkSubscriber, truthOf } from './verdict.js';
 
@@ -53,6 +54,7 @@ const subscribers = ['socket', 'socket', 'sse', 'sse'].map((transport) =>
 const ids = range(Math.max(16, Math.ceil(events / 200))).map((n) => `chaos.T.${n}`);
 for (const id of ids) await anyGateway((api) => api.start(id));
 const bystanders = await startBystanders(cluster.site, anyGateway);
+const families = await startFamilies(cluster.site, anyGateway);
 const kinds = { ...cluster.faults, ...bystanders.faults };
 const plan = schedule(Object.keys(kinds));
 let expiries = 0;
@@ -118,6 +120,7 @@ async function compare() {
   problems.push(
     ...subscribers.flatMap((each) => [...checkSubscriber(each, truths, expiries)]),
     ...(await bystanders.problems()),
+    ...(await families.problems()),
   );
   return { truths, problems };
 }
@@ -135,7 +138,7 @@ try {
     await delay(1000);
   const { truths = [], problems } = result;
   problems.push(...checkCallers(told, truths));
-  const replay = await cluster.site.run(['replay', '--workflow', 'chaos']);
+  const replay = await cluster.site.run(['replay', '--workflow', 'chaos', '--workflow', 'parent']);
   if (replay.code !== 0) problems.push(`replay: ${replay.output.replace(/^ok .*\n/gm, '')}`);
   for (const { output } of cluster.site.processes) {
     problems.push(
@@ -150,7 +153,7 @@ try {
     .map((answer) => `${[...told.values()].filter((each) => each === answer).length} ${answer}`);
   const transitions = truths.reduce((sum, { trail }) => sum + trail.length, 0);
   console.log(
-    `\nseed ${seed}: ${told.size} events (${answers.join(', ')}), ${retries} retries, ${faults} faults, ${transitions} transitions`,
+    `\nseed ${seed}: ${told.size} events (${answers.join(', ')}), ${retries} retries, ${faults} faults, ${transitions} transitions, ${families.rounds()} rounds of families`,
   );
   console.log(
     `subscribers saw ${subscribers.map(({ stretches }) => stretches.map(({ seen }) => seen.length).join('+')).join(', ')}`,
@@ -160,7 +163,8 @@ try {
   process.exitCode = problems.length > 0 ? 1 : 0;
 } finally {
   ending.abort();
-  if (process.exitCode) console.log(`logs and histories: ${await keepEvidence(cluster.site, ids).catch(String)}`);
+  if (process.exitCode)
+    console.log(`logs and histories: ${await keepEvidence(cluster.site, [...ids, ...families.ids]).catch(String)}`);
   await cluster.stop();
 }
 process.exit();

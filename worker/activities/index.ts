@@ -1,8 +1,9 @@
 import { Context } from '@temporalio/activity';
 import type { Client } from '@temporalio/client';
 import { isUnavailable } from '../../src/protocol/errors.js';
+import type { Ending, LaunchInput, Orphan } from '../../src/protocol/launches.js';
 import type { Logger } from '../../src/protocol/log.js';
-import { FINISH_ACTIVITY, PUBLISH_ACTIVITY } from '../../src/protocol/names.js';
+import * as names from '../../src/protocol/names.js';
 import type { Run } from '../../src/protocol/payloads.js';
 import type { Publication } from '../../src/protocol/view.js';
 import { announceBatch } from '../../src/recovery/announce.js';
@@ -10,6 +11,9 @@ import type { Store } from '../../src/store/store.js';
 import { pause } from '../../src/support/time.js';
 import { Trouble } from '../../src/telemetry/trouble.js';
 import { callTemporal } from '../../src/temporal/calls.js';
+import { startPulse } from '../actions/pulse.js';
+import { endChildren, isOrphaned } from './end-children.js';
+import { prepareChildren } from './prepare-children.js';
 import { publishRemains } from './remains.js';
 
 const RETRY_MS = 250;
@@ -43,8 +47,27 @@ export function createActivities(client: Client, store: Store, log: Logger, clos
       }
     }
   };
+  const failures = new Trouble(log, 'could not start or end children; trying again');
+  const beating = async <T>(work: () => Promise<T>): Promise<T> => {
+    const context = Context.current();
+    const stop = startPulse(context.info.heartbeatTimeoutMs, () => context.heartbeat());
+    try {
+      const result = await work();
+      failures.passed();
+      return result;
+    } catch (error) {
+      failures.failed(error);
+      throw error;
+    } finally {
+      stop();
+    }
+  };
   return {
-    [PUBLISH_ACTIVITY]: (batch: Publication[]) => patiently(() => announceBatch(client, store, batch)),
-    [FINISH_ACTIVITY]: (run: Run) => patiently(() => store.status().then(() => publishRemains(client, store, run))),
+    [names.PREPARE_ACTIVITY]: (order: LaunchInput) => beating(() => prepareChildren(client, store, order)),
+    [names.END_ACTIVITY]: (ending: Ending) => beating(() => endChildren(client, ending)),
+    [names.ORPHANED_ACTIVITY]: (orphan: Orphan) => isOrphaned(client, orphan),
+    [names.PUBLISH_ACTIVITY]: (batch: Publication[]) => patiently(() => announceBatch(client, store, batch)),
+    [names.FINISH_ACTIVITY]: (run: Run) =>
+      patiently(() => store.status().then(() => publishRemains(client, store, run))),
   };
 }

@@ -1,7 +1,9 @@
 import { type ActivityOptions, CancellationScope, scheduleActivity, sleep } from '@temporalio/workflow';
 import type { Ledger } from '../../src/protocol/ledger.js';
 import { PUBLISH_ACTIVITY } from '../../src/protocol/names.js';
+import type { Carry } from '../../src/protocol/payloads.js';
 import { runCall } from './calls.js';
+import { Launches } from './launches.js';
 import type { Wake } from './wake.js';
 
 /** No limit on tries. The time-out is how long a transition waits when its worker dies. For outages, see the activity. */
@@ -12,8 +14,9 @@ export const PUBLISH_OPTIONS: ActivityOptions = {
 
 const YEAR_MS = 365 * 86_400_000;
 
-/** Makes Temporal do what the ledger asks for: run its call, wake it for its timer, publish its outbox. */
+/** Makes Temporal do what the ledger asks for: run its call, wake it for its timer, publish its outbox, run its children. */
 export class Effects {
+  readonly launches: Launches;
   #call: { key: string; scope: CancellationScope } | undefined;
   #alarm: { due: number; scope: CancellationScope } | undefined;
   #publishing = false;
@@ -22,8 +25,11 @@ export class Effects {
 
   constructor(
     private readonly ledger: Ledger,
+    carry: Carry,
     private readonly wake: Wake,
-  ) {}
+  ) {
+    this.launches = new Launches(ledger, carry, this.#shield, wake);
+  }
 
   /** True while Temporal runs the call that the machine waits for. */
   get callInFlight(): boolean {
@@ -39,7 +45,7 @@ export class Effects {
    * has nothing to ask for, it sets the alarm anew.
    */
   sync(mustLeaveEvent: boolean): void {
-    const asked = [this.#syncCall(), this.#syncAlarm(), this.#syncPublish()];
+    const asked = [this.#syncCall(), this.#syncAlarm(), this.#syncPublish(), this.launches.sync()];
     if (mustLeaveEvent && !asked.includes(true)) this.#setAlarm(this.#nextDue() ?? Date.now() + YEAR_MS);
   }
 
@@ -97,7 +103,7 @@ export class Effects {
     const done = (published: number): void => {
       outbox.acknowledge(published);
       this.#publishing = false;
-      this.wake('published');
+      this.wake('answered');
     };
     // It fails only where a reset or an operator ends it, and is then scheduled again.
     this.#shield

@@ -10,6 +10,7 @@ import {
   type WorkflowInfo,
   workflowInfo,
 } from '@temporalio/workflow';
+import type { Fate } from '../../src/machine/family.js';
 import { hasWork } from '../../src/machine/snapshot.js';
 import { nextGeneration } from '../../src/protocol/generation.js';
 import { Ledger } from '../../src/protocol/ledger.js';
@@ -36,7 +37,7 @@ function shouldContinue(ledger: Ledger, effects: Effects, carry: Carry, info: Wo
   // Not the task queue of `workflowInfo()`, which is another in a replay.
   const moved = ledger.placement.taskQueue !== carry.placement.taskQueue;
   const due = historyLength >= CONTINUE_AT_EVENTS || continueAsNewSuggested || moved;
-  if (!due || ledger.bytes > LIMITS.carryCeiling) return false;
+  if (!due || ledger.bytes > LIMITS.carryCeiling || !effects.launches.isSettled) return false;
   const past = ({ events, bytes }: typeof LAST_RESORT): boolean => historyLength > events || historySize > bytes;
   if (effects.callInFlight) return past(LAST_RESORT);
   return !effects.publishInFlight || past(WAIT_FOR_PUBLISH);
@@ -60,8 +61,8 @@ function keepCheckpoints(ledger: Ledger): () => void {
 
 const { remains } = proxySinks<{ remains: { keep(carry: Carry): void } }>();
 
-/** The interpreter: one workflow type for every definition. */
-export async function fseInstance(input: StoredCarry): Promise<void> {
+/** The interpreter: one workflow type for every definition. A child's result is how it has ended. */
+export async function fseInstance(input: StoredCarry): Promise<Fate | undefined> {
   const carry = readCarry(input);
   const ledger = new Ledger(carry, workflowInfo().runId);
   const causes = new Set<Cause>(['other']);
@@ -90,7 +91,7 @@ export async function fseInstance(input: StoredCarry): Promise<void> {
     wake('other');
   });
 
-  const effects = new Effects(ledger, wake);
+  const effects = new Effects(ledger, carry, wake);
   const isForRemains = workflowInfo().taskQueue.startsWith(REMAINS_REPLAY);
   await CancellationScope.nonCancellable(async () => {
     let seen = { now: Date.now(), info: workflowInfo() };
@@ -106,11 +107,13 @@ export async function fseInstance(input: StoredCarry): Promise<void> {
       if (!running && ledger.outbox.isEmpty) return;
       if (running && shouldContinue(ledger, effects, carry, seen.info)) {
         await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(
-          storeCarry(ledger.toCarry()),
+          storeCarry({ ...ledger.toCarry(), launches: effects.launches.notes }),
         );
       }
       effects.sync(stirred && !updated);
     }
   });
   if (cancelled) throw new CancelledFailure('cancelled');
+  const { parent, state, variables } = ledger.snapshot;
+  return parent && { state, variables };
 }

@@ -9,8 +9,8 @@
 export type Cause =
   /** Its acceptance is such an event. */
   | 'update'
-  /** The end of a publish, which is too frequent to be given one. */
-  | 'published'
+  /** The end of a publish or of a request about a launch. It changes no snapshot, and is too frequent to be given one. */
+  | 'answered'
   | 'other';
 
 export type Wake = (cause: Cause) => void;

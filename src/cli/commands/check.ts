@@ -1,7 +1,13 @@
 import { existsSync, statSync } from 'node:fs';
-import { relative } from 'node:path';
-import { formatDiagnostic } from '../../language/diagnostic.js';
+import { dirname, relative } from 'node:path';
+import { checkFamily } from '../../language/checks/family.js';
+import type { Compiled } from '../../language/compile.js';
+import type { Definition } from '../../language/definition.js';
+import { byPosition, formatDiagnostic } from '../../language/diagnostic.js';
+import { runsOf } from '../../language/graph.js';
 import { toParsedForm } from '../../language/parsed-form.js';
+import { highestVersions } from '../../language/version.js';
+import { compileBeside } from '../../testing/neighbours.js';
 import { count, say } from '../output.js';
 import { compileFile } from '../source-file.js';
 
@@ -12,10 +18,29 @@ async function expand(argument: string): Promise<string[]> {
   return found.length > 0 ? found.map((path) => relative('.', path)) : [argument];
 }
 
+/** Adds what only several files show. A child is looked for among the files, and then beside its parent's. */
+function checkFamilies(results: (Compiled & { file: string })[]): void {
+  const definitionsIn = (some: Compiled[]): Definition[] => some.flatMap(({ definition }) => definition ?? []);
+  const given = highestVersions(definitionsIn(results));
+  const folders = new Map<string, Compiled[]>();
+  for (const { file, definition, diagnostics } of results) {
+    if (!definition?.states.some((state) => runsOf(state).length > 0)) continue;
+    const beside = folders.get(dirname(file)) ?? compileBeside(file);
+    folders.set(dirname(file), beside);
+    // A file with errors may be the child.
+    const complete = results.length > 1 && results.every((each) => each.definition);
+    diagnostics.push(
+      ...checkFamily(definition, new Map([...highestVersions(definitionsIn(beside)), ...given]), complete),
+    );
+    diagnostics.sort(byPosition);
+  }
+}
+
 export async function check(names: string[], { json }: { json?: boolean }): Promise<void> {
   const files = (await Promise.all(names.map(expand))).flat();
   const results = files.map((file) => ({ file, ...compileFile(file) }));
-  if (results.some(({ definition }) => !definition)) process.exitCode = 1;
+  checkFamilies(results);
+  if (results.some(({ diagnostics }) => diagnostics.some(({ severity }) => severity === 'error'))) process.exitCode = 1;
   if (json) {
     const report = results.map(({ file, diagnostics, definition }) => ({
       file,

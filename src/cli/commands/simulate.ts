@@ -1,6 +1,8 @@
 import { createInterface } from 'node:readline';
 import { loadActions } from '../../../worker/actions/load.js';
+import { didYouMean } from '../../language/suggest.js';
 import { formatDuration, parseDuration } from '../../language/values/duration.js';
+import { parseId } from '../../machine/instance-id.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { FseError, messageOf } from '../../protocol/errors.js';
 import { type Sender, type SimulatedTransition, type Simulation, simulate as start } from '../../testing/index.js';
@@ -55,7 +57,10 @@ class Session {
       if (first.startsWith('+')) await this.simulation.advance(step.trim().slice(1));
       else if (first.startsWith('@'))
         this.sender = { ...this.sender, actor: words(step).join(' ').slice(1) || undefined };
-      else await this.simulation.send(first, { ...this.sender, context: contextOf(pairs) });
+      else {
+        const [target, event] = this.#addressee(first);
+        await target.send(event, { ...this.sender, context: contextOf(pairs) });
+      }
     } catch (error) {
       if (!(error instanceof FseError)) throw error;
       const slip = error.code === 'EVENT_NOT_AVAILABLE' && slipIn(first);
@@ -76,25 +81,50 @@ class Session {
     if (incident) say(`  incident on line ${incident.line}: ${incident.message}`);
     else if (status === 'RUNNING') this.#printEvents();
     if (deadline && !incident) say(`  next timer: ${elapsed(deadline.getTime() - now.getTime())}`);
+    for (const member of this.simulation.family.filter((each) => each.parent && each.status === 'RUNNING')) {
+      say(`\n${this.#nameOf(member)} is RUNNING in ${member.state}`);
+      if (member.incident) say(`  incident on line ${member.incident.line}: ${member.incident.message}`);
+      else this.#printEvents(member, `${this.#nameOf(member)}:`);
+    }
   }
 
-  #printEvents(): void {
-    const events = this.simulation.events(this.sender);
-    say(`  available: ${events.join(', ') || 'none'}`);
+  /** A descendant's workflow, and what its key has beyond the first instance's: `quote/acme`. */
+  #nameOf({ id }: Simulation): string {
+    const [own, first] = [parseId(id), parseId(this.simulation.id)];
+    return `${own?.workflow}${own?.key.slice(first?.key.length)}`;
+  }
+
+  /** An event's name holds no colon, so what comes before the last one names a descendant. */
+  #addressee(word: string): [Simulation, event: string] {
+    const [, name, event = word] = /^([^=]+):([^:]*)$/.exec(word) ?? [];
+    if (name === undefined) return [this.simulation, event];
+    const descendants = this.simulation.family.slice(1);
+    const target = descendants.findLast((each) => this.#nameOf(each) === name);
+    if (target) return [target, event];
+    const names = [...new Set(descendants.map((each) => this.#nameOf(each)))];
+    throw new FseError('BAD_USER_INPUT', `no child \`${name}\` has been started${didYouMean(name, names)}`);
+  }
+
+  #printEvents(instance = this.simulation, prefix = ''): void {
+    const events = instance.events(this.sender);
+    say(`  available: ${events.map((event) => prefix + event).join(', ') || 'none'}`);
     for (const event of events) {
-      const inputs = this.simulation.inputs(event).map(({ name, type, required, choices, option }) => {
+      const inputs = instance.inputs(event).map(({ name, type, required, choices, option }) => {
         const rules = [choices?.join(' | ') ?? type, option?.replace(/;\s*$/, ''), !required && 'optional'].filter(
           Boolean,
         );
         return `${name}=<${rules.join('; ')}>`;
       });
-      if (inputs.length > 0) say(`    ${event} ${inputs.join(' ')}`);
+      if (inputs.length > 0) say(`    ${prefix}${event} ${inputs.join(' ')}`);
     }
   }
 
   #printTrail(): void {
-    for (const transition of this.simulation.trail.slice(this.#printed)) say(this.#line(transition));
-    this.#printed = this.simulation.trail.length;
+    for (const { instance, transition } of this.simulation.happenings.slice(this.#printed)) {
+      const whose = instance === this.simulation ? '' : `  [${this.#nameOf(instance)}]`;
+      say(this.#line(transition) + whose);
+    }
+    this.#printed = this.simulation.happenings.length;
   }
 
   #line({ sequence, at, kind, from, to, event, actor, message }: SimulatedTransition): string {

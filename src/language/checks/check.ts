@@ -30,7 +30,7 @@ export function allInputs(draft: Draft): Input[] {
 
 /** The variables that the file sets by name, once for each place. */
 export function variablesSet(draft: Draft): string[] {
-  const assigned = consequencesOf(draft).flatMap((each) =>
+  const assigned = [...consequencesOf(draft), ...handlersOf(draft)].flatMap((each) =>
     'variable' in each && each.variable ? [each.variable] : [],
   );
   return [...assigned, ...allInputs(draft).flatMap(({ name, checkOnly }) => (checkOnly ? [] : [name]))];
@@ -41,6 +41,6 @@ export function hasSpread(draft: Draft): boolean {
   return consequencesOf(draft).some((each) => each.kind === 'call' && each.spread);
 }
 
-export function positionOf({ line, col }: Consequence): Position {
+export function positionOf({ line, col }: Pick<Consequence, 'line' | 'col'>): Position {
   return { line, column: col };
 }

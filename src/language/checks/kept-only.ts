@@ -1,16 +1,8 @@
-import { CONTEXT_PREFIX } from '../definition.js';
 import { type Diagnostic, error } from '../diagnostic.js';
-import { type Expression, partsOf, variableIn } from '../expression.js';
+import { partsOf, variableIn } from '../expression.js';
 import type { Draft } from '../grammar/draft.js';
-import { expressionsIn } from '../graph.js';
+import { expressionsIn, isPassing } from '../graph.js';
 import { handlersOf, listedExpressions } from './check.js';
-
-function isPassing(part: Expression): boolean {
-  if ('builtIn' in part) return part.builtIn === 'NOW';
-  return (
-    'var' in part && (['ACTOR', 'EVENT', 'EVENTDISPLAY'].includes(part.var) || part.var.startsWith(CONTEXT_PREFIX))
-  );
-}
 
 /** These are worked out between triggers too, so they cannot read what only a trigger has. */
 export function* keptOnly(draft: Draft): Iterable<Diagnostic> {

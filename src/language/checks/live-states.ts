@@ -10,7 +10,7 @@ function runnable({ body }: Handler): Consequence[] {
 }
 
 /** Every consequence that can run while the instance is in `node`. */
-function runnableIn(node: StateNode): Consequence[] {
+export function runnableIn(node: StateNode): Consequence[] {
   const own = node.state.handlers.filter(({ kind }) => kind === 'initialize' || kind === 'after');
   const around = node.path.flatMap(({ state }) =>
     state.handlers.filter(({ kind }) => !['initialize', 'after', 'event'].includes(kind)),

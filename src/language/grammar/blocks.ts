@@ -2,7 +2,7 @@ import type { IToken, TokenType } from 'chevrotain';
 import { type Diagnostic, error } from '../diagnostic.js';
 import * as t from './tokens.js';
 
-export const STARTS_MEMBER = /^(event|final-event|initialize|after|deadline|every|when|optional|state|)$/;
+export const STARTS_MEMBER = /^(event|final-event|initialize|after|deadline|every|when|optional|run|state|)$/;
 
 /**
  * Gives the braces of an `if` their own token types, so that recovery from an error within one cannot take them for a

@@ -7,7 +7,9 @@ import {
   type Definition,
   type EventHandler,
   type Input,
+  ITEM_KEY,
   type Named,
+  type RunHandler,
   type StateDefinition,
   type TimerHandler,
 } from '../definition.js';
@@ -114,7 +116,11 @@ export class Draft extends ExpressionDraft {
   }
 
   /** For what the header's block may hold once. */
-  declare<Key extends 'visibleTo' | 'title' | 'index'>(key: Key, value: Draft['workflow'][Key], keyword: IToken): void {
+  declare<Key extends 'visibleTo' | 'title' | 'index' | 'partOf'>(
+    key: Key,
+    value: Draft['workflow'][Key],
+    keyword: IToken,
+  ): void {
     if (this.workflow[key]) this.fail('duplicate', keyword, `duplicate \`${keyword.image}\`; write all in one`);
     this.workflow[key] = value;
   }
@@ -122,6 +128,23 @@ export class Draft extends ExpressionDraft {
   addIndex(variables: Expression[], keyword: IToken): void {
     if (variables.length > MAX_INDEXED) this.fail('limit', keyword, `\`index\` takes at most ${MAX_INDEXED} variables`);
     this.declare('index', variables, keyword);
+  }
+
+  addArgument(run: RunHandler, token: IToken, value: Expression): void {
+    const name = token.payload === undefined ? token.image : String(token.payload);
+    if (name === '') this.fail('syntax', token, 'an argument needs a name');
+    if (run.args?.some((each) => each.name === name)) this.fail('duplicate', token, `duplicate argument \`${name}\``);
+    run.args = [...(run.args ?? []), { name, value }];
+  }
+
+  addEach(run: RunHandler, variable: IToken): void {
+    if (run.args?.some(({ name }) => name === ITEM_KEY))
+      this.fail(
+        'duplicate',
+        variable,
+        `\`each\` gives every child its \`${ITEM_KEY}\`, so no argument may have that name`,
+      );
+    run.each = this.variable(variable);
   }
 
   variable(token: IToken): Expression {

@@ -1,5 +1,5 @@
 import type { IToken } from 'chevrotain';
-import type { Consequence, EventHandler, Handler, StateDefinition } from '../definition.js';
+import type { Consequence, EventHandler, Handler, RunHandler, StateDefinition } from '../definition.js';
 import { isOperator } from '../expression.js';
 import { AttributeGrammar } from './attributes.js';
 import { located } from './consequences.js';
@@ -58,8 +58,22 @@ export class Grammar extends AttributeGrammar {
       const variables = this.SUBRULE(this.variables);
       this.ACTION(() => draft.addIndex(variables, keyword));
     };
+    const part = (): void => {
+      const keyword = this.CONSUME(t.Part);
+      const of = this.OPTION2({ GATE: () => this.LA(1).image === 'of', DEF: () => this.CONSUME2(t.Word) });
+      this.ACTION(() => of ?? draft.fail('syntax', keyword, 'write `part of`'));
+      const names: IToken[] = [];
+      this.AT_LEAST_ONE_SEP({ SEP: t.Comma, DEF: () => names.push(this.CONSUME(t.Name)) });
+      this.ACTION(() =>
+        draft.declare(
+          'partOf',
+          names.map((name) => draft.name(name)),
+          keyword,
+        ),
+      );
+    };
     const input = (): void => this.SUBRULE(this.inputText, { ARGS: [draft.workflow] });
-    this.OR([input, visible, title, index].map((ALT) => ({ ALT })));
+    this.OR([input, visible, title, index, part].map((ALT) => ({ ALT })));
   });
 
   private readonly state = this.RULE('state', (parent: StateDefinition | undefined): void => {
@@ -123,7 +137,53 @@ export class Grammar extends AttributeGrammar {
       const when = this.SUBRULE2(this.expression, { ARGS: ['condition'] });
       body.push({ kind: 'goto', ...located(keyword), when, target: this.SUBRULE(this.goto) });
     };
-    this.OR([event, timer, initialize, join].map((ALT) => ({ ALT })));
+    const run = (): void => {
+      const keyword = this.CONSUME(t.Run);
+      const handler: RunHandler = { kind: 'run', workflow: '', ...located(keyword), body };
+      add(() => this.draft.added(handler), keyword);
+      this.SUBRULE(this.runHead, { ARGS: [handler] });
+      this.SUBRULE4(this.list, { ARGS: [body] });
+    };
+    this.OR([event, timer, initialize, join, run].map((ALT) => ({ ALT })));
+  });
+
+  private readonly runHead = this.part('runHead', (run: RunHandler): void => {
+    this.OPTION(() => {
+      const { image } = this.CONSUME(t.Variable);
+      this.CONSUME(t.Equals);
+      this.ACTION(() => Object.assign(run, { variable: image.slice(1) }));
+    });
+    const name = this.CONSUME(t.Name);
+    this.ACTION(() => Object.assign(run, { workflow: this.draft.name(name) }));
+    this.OPTION2(() => {
+      this.CONSUME(t.OpenParen);
+      this.MANY_SEP({ SEP: t.Comma, DEF: () => this.SUBRULE(this.argument, { ARGS: [run] }) });
+      this.CONSUME(t.CloseParen);
+    });
+    this.OPTION3({
+      GATE: () => this.LA(1).image === 'each' && !this.atCall(),
+      DEF: () => {
+        this.CONSUME(t.Word);
+        const list = this.CONSUME2(t.Variable);
+        this.ACTION(() => this.draft.addEach(run, list));
+      },
+    });
+  });
+
+  private readonly argument = this.part('argument', (run: RunHandler): void => {
+    const name = this.either(1, t.Name, t.Text, t.Variable);
+    this.ACTION(
+      () =>
+        name.tokenType === t.Variable &&
+        this.draft.fail(
+          'syntax',
+          name,
+          `an argument is written \`name = value\`, as in \`${name.image.slice(1)} = ${name.image}\``,
+        ),
+    );
+    this.CONSUME(t.Equals);
+    const value = this.SUBRULE(this.expression, { ARGS: ['enclosed'] });
+    this.ACTION(() => this.draft.addArgument(run, name, value));
   });
 
   /** One word, and no operator after it. */

@@ -6,8 +6,8 @@ export const MISSING_SEMICOLON = 'missing `;` at the end of this handler';
 
 const EXPECTED: Record<string, string> = {
   file: '`state`',
-  member: '`event`, `final-event`, `initialize`, `after`, `deadline`, `every`, `when`, `state` or `}`',
-  header: '`input`, `visible to`, `title`, `index` or `}`',
+  member: '`event`, `final-event`, `initialize`, `after`, `deadline`, `every`, `when`, `run`, `state` or `}`',
+  header: '`input`, `visible to`, `title`, `index`, `part of` or `}`',
   consequence: 'an assignment, a call, `if`, `goto`, `halt`, `terminate` or `;`',
   block: 'an assignment, a call, `if`, `goto`, `halt`, `terminate` or `}`',
   conditional: '`goto`, `halt` or `{`',
@@ -19,6 +19,7 @@ const EXPECTED: Record<string, string> = {
   role: 'a role or a variable',
   optional: '`event` or `final-event`',
   variables: 'a variable',
+  runHead: "a workflow's name",
 };
 
 function found(token: IToken | undefined): string {
@@ -33,12 +34,14 @@ function expectedIn(rule: string, token: IToken | undefined): string {
 export const syntaxMessages: IParserErrorMessageProvider = {
   buildMismatchTokenMessage({ expected, actual, previous, ruleName }) {
     if (expected === Semicolon) {
-      return STARTS_MEMBER.test(actual.image) || ['}', 'input', 'visible', 'title', 'index'].includes(actual.image)
+      return STARTS_MEMBER.test(actual.image) ||
+        ['}', 'input', 'visible', 'title', 'index', 'part'].includes(actual.image)
         ? MISSING_SEMICOLON
         : ruleName === 'declaration'
           ? `expected \`;\`, found ${found(actual)}`
           : expectedIn('consequence', actual);
     }
+    if (ruleName === 'argument') return `an argument is written \`name = value\`, found ${found(actual)}`;
     if (expected === Variable) return expectedIn('variables', actual);
     if (expected === CloseBlock) return expectedIn('block', actual);
     if (expected === Goto && previous.image === 'else') {

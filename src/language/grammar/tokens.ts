@@ -52,10 +52,12 @@ export const Optional = softKeyword('optional');
 export const Visible = softKeyword('visible');
 export const Title = softKeyword('title');
 export const Index = softKeyword('index');
+export const Run = softKeyword('run');
+export const Part = softKeyword('part');
 
 export const KEYWORDS: ReadonlyMap<string, TokenType> = new Map(
   [Workflow, Version, State, Option, For, Event, FinalEvent, Initialize, After, Deadline]
-    .concat([If, Else, Goto, Halt, Terminate, Input, When, Every, Except, Optional, Visible, Title, Index])
+    .concat([If, Else, Goto, Halt, Terminate, Input, When, Every, Except, Optional, Visible, Title, Index, Run, Part])
     .map((type) => [type.name, type]),
 );
 

@@ -1,5 +1,5 @@
 /** The bytes that a text takes in UTF-8. Workflow code has no `Buffer`. */
-function utf8Length(text: string): number {
+export function utf8Length(text: string): number {
   if (!/[\u0080-\uffff]/.test(text)) return text.length;
   let bytes = text.length;
   for (let index = 0; index < text.length; index++) {

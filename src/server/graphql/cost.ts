@@ -59,6 +59,11 @@ const WEIGHTS: Record<string, number> = {
 const MUTATION_WEIGHT = 4900;
 const DEFAULT_PAGE = 50;
 
+/** Children count as few, unless the most that one instance can have would pass the limit. `Context` bounds their number. */
+function costOfChildren(each: number): number {
+  return each * (each * 1000 > LIMITS.queryCost ? 1000 : 20);
+}
+
 function argumentSize(field: FieldNode, { name, limit }: { name: string; limit: number }): Cost {
   const argument = field.arguments?.find((each) => each.name.value === name);
   return (variables) => {
@@ -91,6 +96,8 @@ export function costOf(schema: GraphQLSchema, document: DocumentNode, operation:
     const type = getNamedType(parent.getFields()[field.name.value]?.type);
     if (!field.selectionSet || !isObjectType(type)) return () => weight;
     const inner = ofSet(field.selectionSet, type, [...path, name]);
+    if (name === 'WorkflowInstance.children')
+      return (variables, sizes) => weight + costOfChildren(inner(variables, sizes));
     const [argument, list] = [SIZED_BY_ARGUMENT[name], SIZED_BY_FILES[name]];
     const bound = path.includes(name) ? 'most' : 'usual';
     const size: Cost = argument ? argumentSize(field, argument) : (_, sizes) => (list ? sizes[list][bound] : 1);

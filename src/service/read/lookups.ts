@@ -100,7 +100,7 @@ export class Lookups {
   ): Instance | null {
     if (resident) return maySee(resident.definition, resident.view, caller) ? resident : null;
     const offer = this.catalog.find(caller, workflow, undefined);
-    return offer && fits(offer.definition, type) ? notStarted(offer, type, key) : null;
+    return offer && !offer.definition.partOf && fits(offer.definition, type) ? notStarted(offer, type, key) : null;
   }
 
   /** One instance for each workflow that fits, started or not, and the running ones whose file is gone. */
@@ -115,7 +115,7 @@ export class Lookups {
     });
     const taken = new Set(residents.map(({ definition }) => definition.name));
     for (const offer of this.catalog.visible(caller, type, option)) {
-      if (!taken.has(offer.definition.name)) instances.push(notStarted(offer, type, key));
+      if (!taken.has(offer.definition.name) && !offer.definition.partOf) instances.push(notStarted(offer, type, key));
     }
     return instances.sort(byName);
   }

@@ -1,4 +1,6 @@
-import { finishId, INSTANCE_WORKFLOW } from '../../protocol/names.js';
+import { isParentOf } from '../../machine/kin.js';
+import type { TetherInput } from '../../protocol/launches.js';
+import { finishId, INSTANCE_WORKFLOW, launchPrefix } from '../../protocol/names.js';
 import type { Carry } from '../../protocol/payloads.js';
 import type { View } from '../../protocol/view.js';
 import type { Erasure } from '../../store/erasures.js';
@@ -31,12 +33,28 @@ async function runsOf({ client }: Backends, { id, generation, runId: last }: Era
   return [...new Set([...runs].toReversed()).add(last)];
 }
 
+/** The workflows of its launches hold its children's arguments and results. */
+async function deleteLaunches({ client }: Backends, { id, generation }: Erasure): Promise<void> {
+  for await (const run of listRuns(client, `WorkflowId STARTS_WITH ${literal(launchPrefix(id))}`)) {
+    const { parent } = (await inputOf<Partial<TetherInput>>(client, run)) ?? {};
+    if (parent?.id === id && (parent.launch < generation || parent.launch.startsWith(generation)))
+      await deleteRun(client, run.id, run.runId);
+  }
+}
+
+/** An ended child is kept for as long as its parent runs. */
+export async function runningParentOf(backends: Backends, child: View): Promise<View | undefined> {
+  const parent = child.parent && (await storedView(backends, child.parent.id));
+  return parent?.status === 'RUNNING' && isParentOf(parent, child) ? parent : undefined;
+}
+
 /** Has Temporal delete the histories, once its list can show them all. The feed must have been purged. */
 export async function finishErasures(backends: Backends, erasures: Erasure[], signal: AbortSignal): Promise<void> {
   const { client, store } = backends;
   await untilListIsCurrent(client, signal);
   const failures: unknown[] = [];
   const finish = async (erasure: Erasure): Promise<void> => {
+    await deleteLaunches(backends, erasure);
     for (const runId of await runsOf(backends, erasure)) {
       await deleteRun(client, finishId(runId));
       await deleteRun(client, erasure.id, runId);
@@ -66,7 +84,7 @@ export async function eraseEndedBefore(backends: Backends, time: number, signal:
   await forEachConcurrently(candidates, CONCURRENCY, async (id) => {
     signal.throwIfAborted();
     const view = await storedView(backends, id);
-    if (!view || view.status === 'RUNNING' || view.updatedAt >= time) return;
+    if (!view || view.status === 'RUNNING' || view.updatedAt >= time || (await runningParentOf(backends, view))) return;
     // A view that is only marked as terminated still has the time of an earlier transition.
     const [trail = []] = await views.trails([{ view, last: 1, before: view.revision + 1 }]);
     if (view.status === 'TERMINATED' && trail[0]?.kind !== 'TERMINATED') return;

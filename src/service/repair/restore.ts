@@ -4,10 +4,11 @@ import type { Remains, Run } from '../../protocol/payloads.js';
 import { type KeptEntry, keptEntry, newest, type Publication, type View } from '../../protocol/view.js';
 import { announce } from '../../recovery/announce.js';
 import { describe, describeInstance, wasCutOff } from '../../temporal/calls.js';
+import { remainsOf } from '../../temporal/finishing.js';
 import { wasErased } from '../../temporal/marks.js';
 import { type Recollection, recollect } from '../../temporal/recollect.js';
 import type { Backends } from '../backends.js';
-import { noticeTermination, remainsOf } from '../write/terminations.js';
+import { noticeTermination } from '../write/terminations.js';
 
 /** A finishing workflow keeps only the last view, so each of its transitions gets that. */
 function publicationsOf({ view, trail }: Remains): Publication[] {
@@ -72,7 +73,7 @@ export class Restorer {
     const run = await describeInstance(client, id);
     if (!run) return void (await noticeTermination(this.backends, id));
     const finished = wasCutOff(run) && (await describe(client, finishId(run.runId)))?.status.name === 'COMPLETED';
-    const remains = finished ? await remainsOf(this.backends, run.runId, 5000) : null;
+    const remains = finished ? await remainsOf(client, run.runId, 5000) : null;
     const deep = purpose === 'rebuild' || purpose === 'inspect';
     const findings = await this.#read({ id, runId: run.runId }, remains, deep);
     const { view, announced } = findings;

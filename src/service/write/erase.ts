@@ -1,15 +1,46 @@
 import { FseError } from '../../protocol/errors.js';
+import type { View } from '../../protocol/view.js';
+import { forEachConcurrently } from '../../support/concurrency.js';
 import { within } from '../../support/time.js';
 import { requireOperator, type Viewer } from '../access.js';
 import type { Backends } from '../backends.js';
 import { readId } from '../input.js';
 import type { Lookups } from '../read/lookups.js';
-import { beginErasure, finishErasures } from '../repair/erasing.js';
+import { beginErasure, finishErasures, runningParentOf } from '../repair/erasing.js';
 import { PATIENCE_MS } from './sender.js';
 import { requireVisible } from './targets.js';
-import { noticeTermination } from './terminations.js';
+import { noticeTermination, storedView } from './terminations.js';
 
-/** Removes all that is kept of an ended instance. False where there was nothing. */
+const CONCURRENCY = 8;
+
+function stillRunning(id: string): FseError {
+  return new FseError('CONFLICT', `\`${id}\` is running; terminate it before you erase it`);
+}
+
+/** An instance's descendants, by their depth below it. */
+async function descendantsOf(backends: Backends, id: string): Promise<View[][]> {
+  const levels: View[][] = [];
+  const seen = new Set([id]);
+  for (let parents = [id]; parents.length > 0; ) {
+    const level: View[] = [];
+    const add = async (child: string): Promise<void> => {
+      if (seen.has(child)) return;
+      seen.add(child);
+      if ((await storedView(backends, child))?.status === 'RUNNING') await noticeTermination(backends, child);
+      const view = await storedView(backends, child);
+      if (view?.status === 'RUNNING')
+        throw new FseError('UNAVAILABLE', `its child \`${child}\` is still being ended; try again shortly`);
+      if (view) level.push(view);
+    };
+    for (const parent of parents)
+      await forEachConcurrently(backends.store.indexes.childrenOf(parent), CONCURRENCY, add);
+    levels.push(level);
+    parents = level.map((view) => view.id);
+  }
+  return levels;
+}
+
+/** Removes all that is kept of an ended instance and its descendants. False where there was nothing. */
 export async function erase(backends: Backends, lookups: Lookups, viewer: Viewer, id: string): Promise<boolean> {
   const address = readId(id);
   const find = () => lookups.residentOrUnannounced(address);
@@ -22,14 +53,28 @@ export async function erase(backends: Backends, lookups: Lookups, viewer: Viewer
   }
   if (!instance) return false;
   const { view } = instance;
-  if (view.status === 'RUNNING' || !(await beginErasure(backends, view))) {
-    throw new FseError('CONFLICT', `\`${address.id}\` is running; terminate it before you erase it`);
+  const parent = await runningParentOf(backends, view);
+  if (parent)
+    throw new FseError(
+      'CONFLICT',
+      `\`${view.id}\` is part of \`${parent.id}\`, which is running; erase that once it has ended`,
+    );
+  if (view.status === 'RUNNING') throw stillRunning(view.id);
+  if (!(await backends.store.views.read([address])).serving)
+    throw new FseError('UNAVAILABLE', 'nothing can be erased while Redis is being rebuilt; try again shortly');
+  // The youngest first, so that a repeat finds whatever an interruption has left.
+  const levels = [[view], ...(await descendantsOf(backends, view.id))].reverse();
+  for (const level of levels) {
+    await forEachConcurrently(level, CONCURRENCY, async (each) => {
+      if (!(await beginErasure(backends, each))) throw stillRunning(each.id);
+    });
   }
-  await backends.store.erasures.purgeFeed([view]);
+  const family = levels.flat();
+  await backends.store.erasures.purgeFeed(family);
   // What this leaves undone stays noted, and the reconciler finishes it or says why it cannot.
   await within(
     PATIENCE_MS,
-    finishErasures(backends, [view], AbortSignal.timeout(PATIENCE_MS)).catch(() => {}),
+    finishErasures(backends, family, AbortSignal.timeout(PATIENCE_MS)).catch(() => {}),
   );
   return true;
 }

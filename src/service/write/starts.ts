@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { whyNotPartOf } from '../../language/kinship.js';
 import { didYouMean } from '../../language/suggest.js';
 import { clip } from '../../language/values/text.js';
 import { versionedName } from '../../language/version.js';
@@ -7,8 +8,10 @@ import { notFound } from '../../machine/admission.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { createSnapshot, step } from '../../machine/step.js';
 import { FseError, refused, unlessUnavailable } from '../../protocol/errors.js';
+import { firstCarry } from '../../protocol/first-carry.js';
 import { nextGeneration } from '../../protocol/generation.js';
 import { viewOf } from '../../protocol/ledger.js';
+import { memoOf } from '../../protocol/memo.js';
 import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
 import { type Carry, type Reply, storeCarry } from '../../protocol/payloads.js';
 import type { View } from '../../protocol/view.js';
@@ -23,7 +26,6 @@ import { type Catalog, fits, type Offer, optionsOf } from '../read/catalog.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
 import { Restorer } from '../repair/restore.js';
-import { memoOf } from './memo.js';
 import { PATIENCE_MS, runningTrigger, type Sender } from './sender.js';
 import { noticeTermination, untilPublished } from './terminations.js';
 
@@ -96,7 +98,7 @@ export class Starts {
       }
       await this.catalog.ensureStored(offer);
       const previous = existing?.view.generation ?? (await this.backends.store.views.progress(address.id)).erased;
-      const carry = firstCarry(offer, address.id, context, viewer, previous);
+      const carry = carryFor(offer, address.id, context, viewer, previous);
       // With no instance behind it, a run of ours that is in the way was erased, and awaits its deletion.
       for (const overClosed of [existing !== null, true]) {
         const begin = () => this.#begin(carry, overClosed);
@@ -179,6 +181,8 @@ export class Starts {
 
 /** The machine itself says whether it would take the start's inputs. */
 function refuseUnfit({ definition }: Offer, id: string, context: StringMap): void {
+  const objection = whyNotPartOf(definition, undefined);
+  if (objection) throw badInput(objection);
   if (!definition.inputs) return;
   const now = Date.now();
   const { refusal } = step(
@@ -190,17 +194,10 @@ function refuseUnfit({ definition }: Offer, id: string, context: StringMap): voi
   if (refusal) throw refused(refusal);
 }
 
-function firstCarry(offer: Offer, id: string, context: StringMap, viewer: Viewer, previous: string | undefined): Carry {
+function carryFor(offer: Offer, id: string, context: StringMap, viewer: Viewer, previous: string | undefined): Carry {
   const { definition, taskQueue, defaults } = offer;
   const now = Date.now();
   const generation = nextGeneration(now, randomBytes(6).toString('hex'), previous);
-  return {
-    definition,
-    placement: { taskQueue, defaults },
-    origin: generation,
-    snapshot: createSnapshot(definition, { id, generation, context, now, actor: viewer.actor }),
-    outbox: [],
-    requests: [],
-    start: { actor: viewer.actor, trace: activeTraceparent() },
-  };
+  const origin = { id, generation, context, now, actor: viewer.actor };
+  return firstCarry(definition, { taskQueue, defaults }, origin, activeTraceparent());
 }

@@ -1,10 +1,9 @@
 import type { WorkflowExecutionDescription } from '@temporalio/client';
 import { parseId } from '../../machine/instance-id.js';
 import { unlessUnavailable } from '../../protocol/errors.js';
-import { FINISH_WORKFLOW, finishId } from '../../protocol/names.js';
-import type { Remains, Run } from '../../protocol/payloads.js';
 import { abruptEnd, type View } from '../../protocol/view.js';
-import { callTemporal, describeInstance, unlessAlreadyStarted, wasCutOff } from '../../temporal/calls.js';
+import { callTemporal, describeInstance, wasCutOff } from '../../temporal/calls.js';
+import { remainsOf, startFinishing } from '../../temporal/finishing.js';
 import type { Backends } from '../backends.js';
 
 const CLOSE_EVENT = 2;
@@ -34,30 +33,16 @@ export async function noticeTermination(
     if (!run || !wasCutOff(run)) return run;
     const marked = view?.status !== 'RUNNING' || (await store.writer.markTerminated(view).catch(unlessUnavailable));
     if (marked === false) continue;
-    const target: Run = { id, runId: run.runId };
-    await callTemporal(client, 3000, () =>
-      client.workflow
-        .start(FINISH_WORKFLOW, {
-          workflowId: finishId(run.runId),
-          taskQueue: run.taskQueue,
-          args: [target],
-          workflowIdReusePolicy: 'ALLOW_DUPLICATE_FAILED_ONLY',
-        })
-        .catch(unlessAlreadyStarted),
-    );
+    await startFinishing(client, { id, runId: run.runId }, run.taskQueue);
     return run;
   }
-}
-
-export function remainsOf({ client }: Backends, runId: string, timeout: number): Promise<Remains | null> {
-  return callTemporal(client, timeout, () => client.workflow.getHandle(finishId(runId)).result());
 }
 
 /** Waits until all of an ended instance's transitions are published. */
 export async function untilPublished(backends: Backends, { id, runId }: View, timeout: number): Promise<void> {
   const { client } = backends;
   const run = await noticeTermination(backends, id);
-  if (run && wasCutOff(run)) await remainsOf(backends, run.runId, timeout);
+  if (run && wasCutOff(run)) await remainsOf(client, run.runId, timeout);
   // Any other open run is a restart that has already happened.
   else if (run?.status.name === 'RUNNING' && run.runId === runId) {
     const request = {

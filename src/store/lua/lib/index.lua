@@ -28,6 +28,9 @@ local function entriesOf(id, starter, facts)
   for _, bucket in ipairs(facts.d and { facts.b, team } or {}) do
     add(keys.due(bucket), facts.d)
   end
+  if facts.f then
+    add(keys.children(facts.f))
+  end
   if starter then
     add(keys.named(starter), 's')
   end

@@ -19,6 +19,7 @@ return {
   teams = family('teams'), -- set, by role: the names of the team buckets that name it
   named = family('named'), -- sorted set, by person: how it is named, start time and id
   values = family('values'), -- sorted set, by workflow and perhaps variable: key or value, start time and id
+  children = family('children'), -- sorted set, by parent: start time and id
   changes = prefix .. 'changes', -- list that expires: the latest changes of facts, while a live list wants them
   feed = family('feed'), -- stream, by epoch: its ids are positions
   holes = family('holes'), -- sorted set, by epoch: the positions of erased entries

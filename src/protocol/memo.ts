@@ -1,6 +1,6 @@
-import { jsonBytes } from '../../language/values/text.js';
-import type { StringMap } from '../../machine/snapshot.js';
-import { LIMITS } from '../../protocol/limits.js';
+import { jsonBytes } from '../language/values/text.js';
+import type { StringMap } from '../machine/snapshot.js';
+import { LIMITS } from './limits.js';
 
 /** Each field is a payload of its own, with metadata to which a codec adds. */
 const FIELD_OVERHEAD = 100;

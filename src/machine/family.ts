@@ -1,0 +1,60 @@
+import type { StringMap } from './snapshot.js';
+
+// What a snapshot holds of an instance's parent and children.
+
+/**
+ * Children that are started together. Its id begins with the parent's generation, and a later one sorts after an earlier.
+ * It is the effect: whoever runs the machine starts a launch that appears, and ends the children of one that disappears.
+ */
+export interface Launch {
+  id: string;
+  /** The children that have not been heard from, by their place among the items. */
+  pending: readonly number[];
+}
+
+/** A `run` in whose scope the instance is. */
+export interface Brood {
+  /** The declaring state, and the handler's place there. */
+  state: string;
+  handler: number;
+  /** The id of its first launch. It has none until the trigger that came into its state rests. */
+  since?: string | undefined;
+  context: StringMap;
+  /** Undefined without `each`, where there is one child. */
+  items?: readonly string[] | undefined;
+  launches: readonly Launch[];
+  /** The children that are started again when a trigger next rests. */
+  failed: readonly number[];
+}
+
+/** How a child's life ended, or why it never began. */
+export type Fate = { state: string; variables: StringMap } | { problem: string };
+
+export type Word = { launch: string; child: number } & Fate;
+
+/** A word that waits for its turn. `brood` is that one's `since`. */
+export type HeardWord = Word & { brood: string };
+
+export interface ParentLink {
+  id: string;
+  launch: string;
+  /** How many ancestors the child has. */
+  depth: number;
+}
+
+/** A brood as readers get it. Its items are most often still in the variable `each`, and are then not given twice. */
+export interface BroodStanding {
+  workflow: string;
+  since: string;
+  each?: string | undefined;
+  items?: readonly string[] | undefined;
+}
+
+/** All that it takes to start a launch. */
+export interface Order {
+  parent: ParentLink;
+  workflow: string;
+  starter: string | undefined;
+  context: StringMap;
+  children: { child: number; item?: string | undefined }[];
+}

@@ -1,0 +1,86 @@
+import type { RunHandler } from '../language/definition.js';
+import { partsOf, written } from '../language/expression.js';
+import { isPassing } from '../language/graph.js';
+import { itemsOf } from '../language/values/list.js';
+import { clip, jsonBytes, utf8Length } from '../language/values/text.js';
+import { attempt, evaluate, Unfit } from './evaluate.js';
+import type { Brood, Launch } from './family.js';
+import { MAX_ID_BYTES, UNFIT_IN_ID } from './instance-id.js';
+import { childId, runHandler } from './kin.js';
+import type { Snapshot, StringMap, Trigger } from './snapshot.js';
+import type { Turn } from './turn.js';
+import { lookUp } from './variables.js';
+
+const MOST = { children: 1000, depth: 8, contextBytes: 64 * 1024, bytes: 384 * 1024 };
+
+export function newLaunch(draft: Snapshot, pending: readonly number[]): Launch {
+  draft.launchCount = (draft.launchCount ?? 0) + 1;
+  return { id: `${draft.generation}-${draft.launchCount.toString(36).padStart(6, '0')}`, pending };
+}
+
+/** For a child that starts again, what only the first trigger had stays as it was. */
+function argumentsOf(turn: Turn, trigger: Trigger, { args = [] }: RunHandler, before: StringMap): StringMap {
+  const context = Object.fromEntries(
+    args.map(({ name, value }) => {
+      const kept = partsOf(value).some(isPassing) ? lookUp(before, name) : undefined;
+      return [name, kept ?? evaluate(value, turn.scope(trigger))];
+    }),
+  );
+  if (jsonBytes(context) > MOST.contextBytes) throw new Unfit('its arguments pass the limit of 64 KiB');
+  return context;
+}
+
+function checkItems(parent: string, { workflow, each }: RunHandler, items: Brood['items']): void {
+  const seen = new Set<string | undefined>();
+  for (const item of items ?? [undefined]) {
+    const holds = `${each && written(each)} holds ${JSON.stringify(clip(item ?? '', 60))}`;
+    if (seen.has(item)) throw new Unfit(`${holds} twice`);
+    if (item === '' || UNFIT_IN_ID.test(item ?? '')) throw new Unfit(`${holds}, which cannot be part of a key`);
+    const id = childId(parent, workflow, item);
+    if (utf8Length(id) > MAX_ID_BYTES)
+      throw new Unfit(`the id \`${clip(id, 80)}\` is over the limit of ${MAX_ID_BYTES} bytes`);
+    seen.add(item);
+  }
+}
+
+function checkRoom({ definition, draft }: Turn, brood: Brood, others: readonly Brood[]): void {
+  const idsOf = (each: Brood): string[] =>
+    (each.items ?? [undefined]).map((item) => childId(draft.id, runHandler(definition, each).workflow, item));
+  const [own, taken] = [idsOf(brood), new Set(others.flatMap(idsOf))];
+  if (own.length + taken.size > MOST.children) throw new Unfit('a state runs at most 1,000 children');
+  if (own.length > 0 && (draft.parent?.depth ?? 0) + 1 >= MOST.depth)
+    throw new Unfit(`a family is at most ${MOST.depth} deep`);
+  if (jsonBytes([brood, ...others].map(({ context, items }) => [context, items])) > MOST.bytes)
+    throw new Unfit("the arguments and items of a state's `run`s pass the limit of 384 KiB");
+  const shared = own.find((id) => taken.has(id));
+  if (shared) throw new Unfit(`another \`run\` has started \`${shared}\` already`);
+}
+
+function launch(turn: Turn, trigger: Trigger, brood: Brood): Brood {
+  const { draft, definition } = turn;
+  const run = runHandler(definition, brood);
+  const context = argumentsOf(turn, trigger, run, brood.context);
+  if (brood.since !== undefined)
+    return { ...brood, context, failed: [], launches: [...brood.launches, newLaunch(draft, brood.failed)] };
+
+  const items = run.each && itemsOf(evaluate(run.each, turn.scope(trigger)));
+  checkRoom(turn, { ...brood, context, items }, draft.broods?.filter(({ since }) => since !== undefined) ?? []);
+  checkItems(draft.id, run, items);
+  const first = newLaunch(draft, items ? [...items.keys()] : [0]);
+  return { ...brood, context, items, since: first.id, launches: first.pending.length > 0 ? [first] : [] };
+}
+
+/** Starts the children that are owed. Gives the first `run` that cannot start its own; those after it wait. */
+export function launchChildren(turn: Turn, trigger: Trigger): { message: string; line: number } | undefined {
+  const { draft, definition } = turn;
+  for (const brood of draft.broods ?? []) {
+    if (brood.since !== undefined && brood.failed.length === 0) continue;
+    const launched = attempt(() => launch(turn, trigger, brood));
+    if (launched instanceof Unfit) {
+      const { workflow, line } = runHandler(definition, brood);
+      return { message: `\`${workflow}\` cannot be run: ${launched.message}`, line };
+    }
+    draft.broods = draft.broods?.map((each) => (each === brood ? launched : each));
+  }
+  return undefined;
+}

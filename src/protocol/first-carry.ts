@@ -1,0 +1,21 @@
+import type { Definition } from '../language/definition.js';
+import { createSnapshot } from '../machine/step.js';
+import type { Carry, Placement } from './payloads.js';
+
+/** What an instance's first run starts from. */
+export function firstCarry(
+  definition: Definition,
+  placement: Placement,
+  origin: Parameters<typeof createSnapshot>[1],
+  trace?: string,
+): Carry {
+  return {
+    definition,
+    placement,
+    origin: origin.generation,
+    snapshot: createSnapshot(definition, origin),
+    outbox: [],
+    requests: [],
+    start: { actor: origin.actor, trace },
+  };
+}

@@ -1,0 +1,39 @@
+import type { Definition } from '../language/definition.js';
+import type { Order, ParentLink, Word } from '../machine/family.js';
+import type { Placement } from './payloads.js';
+
+// What passes between a parent, the workflows that run its launches, and their activities.
+
+export interface LaunchInput extends Order {
+  /** A launch too large for one workflow is a chain of them. This is the place in that chain. */
+  part?: number | undefined;
+  /** The workflows of dismissed launches, which must close first: one may be about to start a child of the same id. */
+  follows?: string[] | undefined;
+}
+
+export interface TetherInput {
+  parent: Pick<ParentLink, 'id' | 'launch'>;
+}
+
+/** What may be done for the first children of an order; the next part of the chain takes the others. */
+export interface Prepared {
+  offer?: { definition: Definition; placement: Placement } | undefined;
+  verdicts: ({ generation: string } | { problem: string })[];
+}
+
+/** A launch's Signal to the parent. */
+export interface Report {
+  words: Word[];
+  /** The id of its sender, where that sends no more until these words have had their turn. */
+  waits?: string | undefined;
+}
+
+/** A launch's workflow, where the run that started it has closed. */
+export interface Orphan extends TetherInput {
+  run: { id: string; runId: string };
+}
+
+export interface Ending {
+  children: { id: string; firstRunId: string }[];
+  reason: string;
+}

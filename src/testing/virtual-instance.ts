@@ -1,0 +1,225 @@
+import { type Definition, displayOf } from '../language/definition.js';
+import { stateNode } from '../language/outline.js';
+import { DURATION_FORM, parseDuration } from '../language/values/duration.js';
+import { clip } from '../language/values/text.js';
+import { assigneesOf, maySee, openEvents } from '../machine/access.js';
+import { notRunning } from '../machine/admission.js';
+import type { ParentLink } from '../machine/family.js';
+import { childId, isPresentChild } from '../machine/kin.js';
+import { instructionAt } from '../machine/run-list.js';
+import {
+  type Caller,
+  hasWork,
+  type Snapshot,
+  type Standing,
+  type Status,
+  type StringMap,
+} from '../machine/snapshot.js';
+import { standingOf } from '../machine/standing.js';
+import { createSnapshot, type Input, step } from '../machine/step.js';
+import type { Outcome } from '../machine/transition.js';
+import type { Actions } from '../protocol/actions.js';
+import { type ContextValues, readStringMap, withinLimit } from '../protocol/context.js';
+import { FseError, refused } from '../protocol/errors.js';
+import { runAction } from './run-action.js';
+import type { Sender, SendResult, SimulatedInput, SimulatedTransition, Simulation } from './simulation.js';
+
+export interface Origin {
+  id: string;
+  generation: string;
+  context: StringMap;
+  actor: string | undefined;
+  parent?: ParentLink | undefined;
+}
+
+/** What an instance shares with its family. */
+export interface World {
+  readonly now: number;
+  readonly actions: Actions | undefined;
+  readonly members: readonly VirtualInstance[];
+  readonly happenings: Simulation['happenings'][number][];
+  /** Does `work` when all that was asked before is done, and then all that follows from it. */
+  inTurn<T>(work: () => Promise<T>): Promise<T>;
+  advance(milliseconds: number): Promise<void>;
+  /** Called after each step. */
+  notice(instance: VirtualInstance): void;
+}
+
+function callerOf({ actor, roles }: Sender = {}): Caller {
+  return { actor, roles: roles ?? 'all', operator: roles === undefined };
+}
+
+/** Refuses what the API refuses, so that no test passes on a context that could never be sent. */
+export function readContext(context: ContextValues = {}): StringMap {
+  return withinLimit('the context', readStringMap(context));
+}
+
+export class VirtualInstance implements Simulation {
+  readonly trail: SimulatedTransition[] = [];
+  readonly calls: { action: string; args: string[] }[] = [];
+  snapshot: Snapshot;
+
+  constructor(
+    readonly definition: Definition,
+    private readonly world: World,
+    origin: Origin,
+    readonly parent: VirtualInstance | null,
+  ) {
+    this.snapshot = createSnapshot(definition, { ...origin, now: world.now });
+  }
+
+  get id(): string {
+    return this.snapshot.id;
+  }
+
+  get family(): VirtualInstance[] {
+    return [...this.world.members];
+  }
+
+  get happenings(): Simulation['happenings'] {
+    return this.world.happenings;
+  }
+
+  get children(): VirtualInstance[] {
+    const own = { ...this.#standing, id: this.id };
+    const present = this.family.filter(
+      (each) => each.parent === this && isPresentChild({ ...each.#standing, id: each.id }, own),
+    );
+    return [...new Map(present.map((each) => [each.id, each])).values()];
+  }
+
+  child(workflow: string, item?: string): VirtualInstance {
+    const id = childId(this.id, workflow.normalize('NFC'), item);
+    const child = this.family.findLast((each) => each.parent === this && each.id === id);
+    if (child) return child;
+    const known = this.children.map((each) => `\`${each.id}\``).join(', ');
+    throw new FseError(
+      'BAD_USER_INPUT',
+      `\`${this.id}\` has started no \`${id}\`; its children: ${clip(known, 500) || 'none'}`,
+    );
+  }
+
+  get state(): string {
+    return this.snapshot.state;
+  }
+
+  get status(): Status {
+    return this.snapshot.status;
+  }
+
+  get variables(): StringMap {
+    return { ...this.snapshot.variables };
+  }
+
+  get incident(): { message: string; line: number } | null {
+    const { incident } = this.snapshot;
+    return incident ? { message: incident.message, line: incident.line } : null;
+  }
+
+  get deadline(): Date | null {
+    const [timer] = this.snapshot.timers;
+    return timer ? new Date(timer.due) : null;
+  }
+
+  get timers(): Simulation['timers'] {
+    return (this.#standing.timers ?? []).map((timer) => ({
+      ...timer,
+      due: new Date(timer.due),
+    }));
+  }
+
+  get now(): Date {
+    return new Date(this.world.now);
+  }
+
+  get title(): string | null {
+    return this.#standing.title ?? null;
+  }
+
+  get assignees(): string[] {
+    return assigneesOf(this.definition, this.#standing);
+  }
+
+  get #standing(): Standing {
+    return standingOf(this.definition, this.snapshot);
+  }
+
+  isVisibleTo(sender?: Sender): boolean {
+    return maySee(this.definition, this.#standing, callerOf(sender));
+  }
+
+  events(sender?: Sender): string[] {
+    const events = this.isVisibleTo(sender) ? openEvents(this.definition, this.#standing, callerOf(sender)) : [];
+    return events.map(({ handler }) => handler.name);
+  }
+
+  inputs(event: string): SimulatedInput[] {
+    const { inputs = [] } = stateNode(this.definition, this.state).events.get(event)?.handler ?? {};
+    return inputs.map((input) => {
+      const { name, type, optional, choices = null, option = null } = input;
+      return { name, display: displayOf(input), type, required: !optional, choices, option };
+    });
+  }
+
+  async send(event: string, options: Sender & { context?: ContextValues | undefined } = {}): Promise<SendResult> {
+    const request = { event: event.normalize('NFC'), context: readContext(options.context), caller: callerOf(options) };
+    const settled = await this.world.inTurn(() => this.run({ type: 'event', request }));
+    const outcome = settled?.outcome === 'APPLIED' || settled?.outcome === 'HALTED' ? settled.outcome : 'PENDING';
+    return { outcome, message: settled?.message ?? null };
+  }
+
+  async advance(duration: string | number): Promise<void> {
+    const milliseconds = typeof duration === 'number' ? duration : parseDuration(duration);
+    if (milliseconds === undefined || !Number.isFinite(milliseconds) || milliseconds < 0) {
+      throw new FseError('BAD_USER_INPUT', `\`${duration}\` is no duration; ${DURATION_FORM}`);
+    }
+    await this.world.advance(milliseconds);
+  }
+
+  async retry({ actor }: Sender = {}): Promise<void> {
+    await this.world.inTurn(() => this.run({ type: 'retry', actor }));
+  }
+
+  async move(state: string, { actor }: Sender = {}): Promise<void> {
+    await this.world.inTurn(() => this.run({ type: 'move', state, actor }));
+  }
+
+  async setVariables(variables: ContextValues, { actor }: Sender = {}): Promise<void> {
+    await this.world.inTurn(() => this.run({ type: 'set', variables: readContext(variables), actor }));
+  }
+
+  async terminate({ actor }: Sender = {}): Promise<void> {
+    await this.world.inTurn(() => {
+      if (this.status !== 'RUNNING') throw refused(notRunning(this.id, this.status));
+      return this.run({ type: 'terminate', actor });
+    });
+  }
+
+  /** Applies an input and all that follows from it now, and returns the outcome of its own trigger. */
+  async run(first: Input): Promise<Outcome | undefined> {
+    let outcome: Outcome | undefined;
+    for (let input: Input | undefined = first; input; input = await this.#next()) {
+      const { snapshot, transitions, refusal } = step(this.definition, this.snapshot, input, this.world.now);
+      if (refusal) throw refused(refusal);
+      this.snapshot = snapshot;
+      this.world.notice(this);
+      for (const { entry, settled } of transitions) {
+        const { sequence, kind, from = null, to, event = null, actor = null, message = null } = entry;
+        const transition = { sequence, kind, from, to, event, actor, message, at: new Date(entry.at) };
+        this.trail.push(transition);
+        this.world.happenings.push({ instance: this, transition });
+        outcome ??= settled;
+      }
+    }
+    return outcome;
+  }
+
+  async #next(): Promise<Input | undefined> {
+    const { call, trigger } = this.snapshot;
+    if (!call || !trigger) return hasWork(this.snapshot, this.world.now) ? { type: 'tick' } : undefined;
+    this.calls.push({ action: call.action, args: call.args });
+    if (this.world.actions) return runAction(this.world.actions, call, this.snapshot);
+    const consequence = instructionAt({ definition: this.definition }, trigger);
+    return { type: 'result', key: call.key, result: consequence?.kind === 'call' && consequence.spread ? {} : '' };
+  }
+}

@@ -1,0 +1,155 @@
+import {
+  CancellationScope,
+  CancelledFailure,
+  ChildWorkflowFailure,
+  type ChildWorkflowHandle,
+  condition,
+  defineSignal,
+  getExternalWorkflowHandle,
+  scheduleActivity,
+  setHandler,
+  startChild,
+  TerminatedFailure,
+  type Workflow,
+  workflowInfo,
+} from '@temporalio/workflow';
+import { jsonBytes } from '../../src/language/values/text.js';
+import type { Fate, Word } from '../../src/machine/family.js';
+import { childContext, childId } from '../../src/machine/kin.js';
+import { messageOf } from '../../src/protocol/errors.js';
+import { firstCarry } from '../../src/protocol/first-carry.js';
+import type { Ending, LaunchInput, Prepared, Report } from '../../src/protocol/launches.js';
+import { memoOf } from '../../src/protocol/memo.js';
+import * as names from '../../src/protocol/names.js';
+import { storeCarry } from '../../src/protocol/payloads.js';
+import { FAMILY_OPTIONS, isOrphaned } from './tether.js';
+
+/** What a parent may be sent before it has dealt with any of it. A parent under an incident could not hold it all. */
+const WINDOW_BYTES = 32 * 1024;
+
+function problemOf(error: unknown): string {
+  const cause = error instanceof ChildWorkflowFailure ? error.cause : error;
+  if (cause instanceof TerminatedFailure) return 'was terminated';
+  return cause instanceof CancelledFailure ? 'was cancelled in Temporal' : `failed in Temporal: ${messageOf(cause)}`;
+}
+
+/** Runs the children of a launch as Temporal's own, and tells their parent how each has ended. */
+class Nursery {
+  dismissed = false;
+  /** The parent has dealt with all that it was sent. */
+  mayGoOn = true;
+  readonly #words: Word[] = [];
+  readonly #running = new Set<Ending['children'][number]>();
+  /** Children that the parent has not been told of. Until they are prepared, there is at least one. */
+  #untold = 1;
+  #starts: Promise<unknown>[] = [];
+  #next: Promise<ChildWorkflowHandle<Workflow>> | undefined;
+
+  constructor(private readonly order: LaunchInput) {}
+
+  /** Resolves when the rest of the chain has closed. */
+  async begin(): Promise<void> {
+    const { order } = this;
+    const { offer, verdicts } = await scheduleActivity<Prepared>(names.PREPARE_ACTIVITY, [order], FAMILY_OPTIONS);
+    if (this.dismissed) return;
+    this.#untold = verdicts.length;
+    this.#starts = order.children.slice(0, verdicts.length).map(async ({ child, item }, index) => {
+      const verdict = verdicts[index];
+      const tell = (fate: Fate): void => void this.#words.push({ launch: order.parent.launch, child, ...fate });
+      if (offer && verdict && 'generation' in verdict) await this.#start(offer, verdict.generation, item, tell);
+      else tell({ problem: `could not be started: ${verdict && 'problem' in verdict ? verdict.problem : ''}` });
+    });
+    const children = order.children.slice(verdicts.length);
+    if (children.length === 0) return;
+    const part = (order.part ?? 0) + 1;
+    const next: LaunchInput = { ...order, children, part, follows: undefined };
+    this.#next = startChild(names.LAUNCH_WORKFLOW, {
+      workflowId: `${names.launchId(order.parent)}-${part}`,
+      args: [next],
+      parentClosePolicy: 'REQUEST_CANCEL',
+    });
+    await (await this.#next).result();
+  }
+
+  async #start(
+    { definition, placement }: NonNullable<Prepared['offer']>,
+    generation: string,
+    item: string | undefined,
+    tell: (fate: Fate) => void,
+  ): Promise<void> {
+    const { parent, workflow, starter: actor } = this.order;
+    const [id, context] = [childId(parent.id, workflow, item), childContext(this.order, item)];
+    const carry = firstCarry(definition, placement, { id, generation, context, now: Date.now(), actor, parent });
+    const handle = await startChild<(input: unknown) => Promise<Fate>>(names.INSTANCE_WORKFLOW, {
+      workflowId: id,
+      taskQueue: placement.taskQueue,
+      args: [storeCarry(carry)],
+      memo: memoOf(context),
+      workflowIdReusePolicy: 'ALLOW_DUPLICATE',
+      parentClosePolicy: 'TERMINATE',
+    }).catch(() => tell({ problem: 'could not be started: it is running already' }));
+    if (!handle) return;
+    const running = { id, firstRunId: handle.firstExecutionRunId };
+    this.#running.add(running);
+    void handle
+      .result()
+      .catch((error): Fate => ({ problem: problemOf(error) }))
+      .then((fate) => {
+        this.#running.delete(running);
+        tell(fate);
+      });
+  }
+
+  /** Tells the parent until all is told, or nobody listens. */
+  async report(): Promise<void> {
+    const parent = getExternalWorkflowHandle(this.order.parent.id);
+    for (let sent = 0; this.#untold > 0; ) {
+      await condition(() => this.dismissed || (this.mayGoOn && this.#words.length > 0));
+      if (this.dismissed) return;
+      const last = this.#words.findIndex((word) => {
+        sent += jsonBytes(word);
+        return sent > WINDOW_BYTES;
+      });
+      const words = this.#words.splice(0, last < 0 ? this.#words.length : last + 1);
+      this.#untold -= words.length;
+      this.mayGoOn = last < 0 || this.#untold === 0;
+      if (!this.mayGoOn) sent = 0;
+      const report: Report = { words, waits: this.mayGoOn ? undefined : workflowInfo().workflowId };
+      await parent.signal(names.REPORT_SIGNAL, report).catch(() => {
+        this.dismissed = true;
+      });
+    }
+  }
+
+  /** This workflow's end would terminate them too, but with no reason, and unannounced until a gateway noticed. */
+  async endChildren(): Promise<void> {
+    const next = await this.#next;
+    if (this.dismissed) await next?.signal(names.DISMISS_SIGNAL).catch(() => {});
+    await Promise.all(this.#starts);
+    const ending: Ending = { children: [...this.#running], reason: 'its parent no longer runs it' };
+    if (ending.children.length > 0) await scheduleActivity(names.END_ACTIVITY, [ending], FAMILY_OPTIONS);
+    await next?.result();
+  }
+}
+
+/**
+ * Stands between a parent and the children that it starts together. Temporal starts each once, reports each end and ends
+ * them with this workflow, but only within one run; a parent continues as new, and this never does.
+ */
+export function fseLaunch(order: LaunchInput): Promise<void> {
+  const { cancelRequested } = CancellationScope.current();
+  const nursery = new Nursery(order);
+  const dismiss = (): void => {
+    nursery.dismissed = true;
+  };
+  setHandler(defineSignal(names.DISMISS_SIGNAL), dismiss);
+  setHandler(defineSignal(names.GO_ON_SIGNAL), () => {
+    nursery.mayGoOn = true;
+  });
+  return CancellationScope.nonCancellable(async () => {
+    void isOrphaned(cancelRequested, order.parent).then((orphaned) => orphaned && dismiss());
+    const chain = nursery.begin();
+    await Promise.race([Promise.all([chain, nursery.report()]), condition(() => nursery.dismissed)]);
+    await nursery.endChildren();
+  });
+}

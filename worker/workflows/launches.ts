@@ -1,0 +1,125 @@
+import {
+  type CancellationScope,
+  defineSignal,
+  getExternalWorkflowHandle,
+  setHandler,
+  startChild,
+  workflowInfo,
+} from '@temporalio/workflow';
+import { launchesOf, orderFor } from '../../src/machine/kin.js';
+import type { LaunchInput, Report, TetherInput } from '../../src/protocol/launches.js';
+import type { Ledger } from '../../src/protocol/ledger.js';
+import * as names from '../../src/protocol/names.js';
+import type { Carry, LaunchNotes } from '../../src/protocol/payloads.js';
+import type { Wake } from './wake.js';
+
+const REMEMBERED_DISMISSALS = 8;
+
+/** Keeps a workflow running for each launch in the ledger, and none for any other. */
+export class Launches {
+  /** `inherited` is from an earlier run, and has no tether yet. */
+  readonly #known = new Map<string, 'inherited' | 'starting' | 'running'>();
+  readonly #waiters: Map<string, string>;
+  #dismissed: string[];
+  #inFlight = 0;
+
+  constructor(
+    private readonly ledger: Ledger,
+    carry: Carry,
+    private readonly scope: CancellationScope,
+    private readonly wake: Wake,
+  ) {
+    for (const { launch } of launchesOf(carry.snapshot)) this.#known.set(launch.id, 'inherited');
+    this.#waiters = new Map(carry.launches?.waiters);
+    this.#dismissed = carry.launches?.dismissed ?? [];
+    setHandler(defineSignal<[Report]>(names.REPORT_SIGNAL), (report) => this.#hear(report));
+  }
+
+  /** Only then may the run continue as new, since the next one takes every launch for started. */
+  get isSettled(): boolean {
+    const wanted = this.#wanted();
+    return this.#inFlight === 0 && wanted.size === this.#known.size && [...wanted].every((id) => this.#known.has(id));
+  }
+
+  get notes(): LaunchNotes | undefined {
+    const notes = { waiters: [...this.#waiters], dismissed: this.#dismissed };
+    return notes.waiters.length + notes.dismissed.length > 0 ? notes : undefined;
+  }
+
+  /** Returns whether it has asked Temporal for anything. */
+  sync(): boolean {
+    const { definition, snapshot } = this.ledger;
+    if (!snapshot.broods && this.#known.size + this.#waiters.size === 0) return false;
+    const before = this.#inFlight;
+    const wanted = this.#wanted();
+    for (const [launch, state] of this.#known) {
+      if (wanted.has(launch) || state === 'starting') continue;
+      this.#known.delete(launch);
+      const workflowId = names.launchId({ id: snapshot.id, launch });
+      this.#dismissed = [...this.#dismissed, workflowId].slice(-REMEMBERED_DISMISSALS);
+      this.#signal(workflowId, names.DISMISS_SIGNAL);
+    }
+    const awaitsDismissal = [...this.#known.keys()].some((launch) => !wanted.has(launch));
+    for (const { brood, launch } of launchesOf(snapshot)) {
+      const [state, parent] = [this.#known.get(launch.id), { id: snapshot.id, launch: launch.id }];
+      if (!state && !awaitsDismissal) {
+        const order = { ...orderFor(definition, snapshot, brood, launch), follows: this.#dismissed };
+        this.#start(names.LAUNCH_WORKFLOW, names.launchId(parent), order);
+      } else if (state === 'inherited')
+        this.#start(names.TETHER_WORKFLOW, names.tetherId(parent, workflowInfo().continuedFromExecutionRunId ?? ''), {
+          parent,
+        });
+    }
+    for (const [workflowId, launch] of this.#waiters) {
+      if (snapshot.words?.some((word) => word.launch === launch)) continue;
+      this.#waiters.delete(workflowId);
+      if (wanted.has(launch)) this.#signal(workflowId, names.GO_ON_SIGNAL);
+    }
+    return this.#inFlight > before;
+  }
+
+  #wanted(): Set<string> {
+    return new Set(launchesOf(this.ledger.snapshot).map(({ launch }) => launch.id));
+  }
+
+  #hear({ words, waits }: Report): void {
+    const before = this.#wanted();
+    this.ledger.apply({ type: 'words', words }, Date.now());
+    // A launch that has told all ends by itself.
+    const after = this.#wanted();
+    for (const launch of before) if (!after.has(launch)) this.#known.delete(launch);
+    if (waits && words[0]) this.#waiters.set(waits, words[0].launch);
+    this.wake('other');
+  }
+
+  #start(type: string, workflowId: string, input: LaunchInput | TetherInput): void {
+    const { launch } = input.parent;
+    this.#known.set(launch, 'starting');
+    const start = async (): Promise<void> => {
+      const handle = await startChild(type, { workflowId, args: [input], parentClosePolicy: 'REQUEST_CANCEL' });
+      if (type === names.LAUNCH_WORKFLOW) handle.result().catch(() => this.#lose(launch));
+    };
+    this.#ask(start, () => this.#known.has(launch) && this.#known.set(launch, 'running'));
+  }
+
+  /** Someone has ended a launch's workflow with Temporal's own tools, and its children with it. */
+  #lose(id: string): void {
+    const { pending = [] } = launchesOf(this.ledger.snapshot).find(({ launch }) => launch.id === id)?.launch ?? {};
+    this.#hear({ words: pending.map((child) => ({ launch: id, child, problem: 'was terminated' })) });
+  }
+
+  #signal(workflowId: string, name: string): void {
+    this.#ask(() => getExternalWorkflowHandle(workflowId).signal(name));
+  }
+
+  /** A start fails only where that workflow is there already, and a Signal only where it has closed. */
+  #ask(request: () => Promise<unknown>, then?: () => void): void {
+    this.#inFlight++;
+    const done = (): void => {
+      this.#inFlight--;
+      then?.();
+      this.wake('answered');
+    };
+    this.scope.run(request).then(done, done);
+  }
+}
