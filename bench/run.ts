@@ -2,6 +2,7 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { startServers } from '../test/support/servers.js';
+import { families } from './cases/families.js';
 import { fanOut } from './cases/fan-out.js';
 import { files } from './cases/files.js';
 import { inboxes } from './cases/inboxes.js';
@@ -15,7 +16,7 @@ import { type Bench, heading } from './measure.js';
 
 const TABLES: [title: string, columns: string[], cases: Record<string, (bench: Bench) => Promise<void>>][] = [
   ['Work; baseline', ['Baseline', 'fse-gateway', 'Times as good'], { requests, 'fan-out': fanOut, machine }],
-  ['Growth from', ['At that size', 'At ten times', 'Ratio'], { instances, lists, subscribers, files }],
+  ['Growth from', ['At that size', 'At ten times', 'Ratio'], { instances, lists, subscribers, files, families }],
   ['Live lists', ['Figure'], { inboxes }],
   ['Start and rest', ['Figure'], { 'start-up': startUp }],
 ];

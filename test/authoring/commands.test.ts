@@ -12,7 +12,43 @@ const squeezed = ({ stdout }) =>
 
 describe('fse check', () => {
   it('passes the examples with no warning', async () => {
-    expect(await runFse(['check', 'wf', 'templates'])).toMatchObject({ code: 0, stdout: '4 files checked: ok\n' });
+    expect(await runFse(['check', 'wf', 'templates'])).toMatchObject({ code: 0, stdout: '7 files checked: ok\n' });
+  });
+
+  const CHILD = `workflow child option "bo=T;" { part of p; input $n number; input $note text optional; }
+    state a { event e goto yes; } state yes { initialize terminate; }`;
+  it.each([
+    ['run chld;', 'error unknown-child', 'did you mean `child`?'],
+    ['run child;', 'error child-input', '`n` of `child` is required; give it as an argument'],
+    ['run child(n = "x");', 'error child-input', 'must be a number'],
+    ['run child(n = 1, noet = "");', 'warning child-input', 'did you mean `note`?'],
+    ['run $r = child(n = 1); when $r == "yse" goto z;', 'error child-end', 'did you mean `yes`?'],
+    ['run $r = child(n = 1) each $ID; when ($r without "no").count > 1 goto z;', 'error child-end', 'it ends in `yes`'],
+    ['run owned;', 'error unfit-child', '`owned` is part of `other`'],
+    ['run back;', 'error run-cycle', 'p → back → p'],
+    ['run p each $ID;', 'warning run-cycle', 'within 8 levels'],
+  ])('holds `%s` against the other files', async (members, kind, words) => {
+    const site = await siteWith({
+      'p.fse': `workflow p state a { ${members} event e goto z; } state z { initialize terminate; }`,
+      'child.fse': CHILD,
+      'owned.fse': 'workflow owned { part of other; } state a { initialize terminate; }',
+      'back.fse': 'workflow back state a { run p terminate; }',
+    });
+    const { code, stdout } = await site.run(['check', '--json', 'wf']);
+    const found = JSON.parse(stdout).find(({ file }) => file === 'wf/p.fse').diagnostics;
+    expect(found.map((each) => [`${each.severity} ${each.code}`, each.message])).toEqual([
+      [kind, expect.stringContaining(words)],
+    ]);
+    expect(code).toBe(kind.startsWith('error') ? 1 : 0);
+  });
+
+  it('finds the children of a single file beside it, and only warns where one is not there', async () => {
+    expect(await runFse(['check', 'wf/purchase.fse'])).toMatchObject({ code: 0, stdout: '1 file checked: ok\n' });
+    const site = await siteWith({ 'p.fse': 'workflow p state a { run elsewhere terminate; }' });
+    expect(await site.run(['check', 'wf'])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('no workflow `elsewhere` here'),
+    });
   });
 
   it('goes through every file, exits 1 on an error, and gives the same as JSON', async () => {
@@ -101,10 +137,22 @@ describe('fse simulate', () => {
     expect((await runFse(['simulate', INVOICE, '+1s'])).stdout).toMatch(/submit.*amount.*number/s);
   });
 
+  it('runs a family, and sends to a child', async () => {
+    const start = ['simulate', 'wf/purchase.fse', '--context', 'amount=5000 suppliers=["a","b"]'];
+    expect(squeezed(await runFse([...start, 'quote/a:enter price=5'])).slice(4)).toEqual(
+      expect.arrayContaining([
+        '3 +0s COMPLETED quoted on enter [quote/a]',
+        '$best = "5"',
+        'available: quote/b:enter, quote/b:decline',
+      ]),
+    );
+    expect((await runFse([...start, 'quote/c:decline'])).output).toContain('no child `quote/c` has been started');
+  });
+
   it('is interactive with no steps: it shows the available events and goes on after a mistake', async () => {
     const { stdout } = await runFse(['simulate', INVOICE], { input: 'pay\n+soon\nsubmit amount=5\n' });
     expect(stdout).toMatch(
-      /available: submit\n.*EVENT_NOT_AVAILABLE.*`soon` is no duration.*available: approve, withdraw\n {2}next timer: \+2d/s,
+      /available: submit\n.*EVENT_NOT_AVAILABLE.*`soon` is no duration.*available: withdraw\n {2}next timer: \+2d/s,
     );
   });
 });

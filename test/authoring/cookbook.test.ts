@@ -5,7 +5,13 @@ import { simulate } from '../../src/testing/index.js';
 
 const BLOCKS = readFileSync('docs/cookbook.md', 'utf8').matchAll(/```fse\n(workflow (\S+).*?)```/gs);
 const RECIPES = Object.fromEntries(Array.from(BLOCKS, ([, source, name]) => [name, source]));
-const cook = (name, options) => simulate({ source: RECIPES[name], now: new Date('2030-01-01'), ...options });
+const cook = (name, options) =>
+  simulate({
+    source: RECIPES[name],
+    children: Object.values(RECIPES).map((source) => ({ source })),
+    now: new Date('2030-01-01'),
+    ...options,
+  });
 const called = ({ calls }) => calls.map(({ action }) => action);
 
 it('reminds three times and escalates', async () => {
@@ -100,4 +106,41 @@ it('keeps tenants apart', async () => {
     true,
     false,
   ]);
+});
+
+it('takes the result of a sub-process', async () => {
+  const flow = await cook('onboarding');
+  await flow.child('screening').send('rate', { context: { risk: 'low' } });
+  expect([flow.state, flow.variables.risk]).toEqual(['accepted', 'low']);
+});
+
+it('ends all reviews at one "no"', async () => {
+  const flow = await cook('release', { context: { teams: ['qa', 'legal', 'ops'] } });
+  const reviews = flow.children;
+  await flow.child('review', 'qa').send('agree', person('one', 'qa'));
+  await flow.child('review', 'ops').send('object', person('two', 'ops'));
+  expect([flow.state, ...reviews.map(({ status }) => status)]).toEqual([
+    'stopped',
+    'COMPLETED',
+    'TERMINATED',
+    'COMPLETED',
+  ]);
+});
+
+it('takes the first two quotes, or what has come in a week', async () => {
+  const [quick, slow] = await Promise.all(
+    [1, 2].map(() => cook('tender', { context: { suppliers: ['a', 'b', 'c'] } })),
+  );
+  const offer = (flow, name, price) => flow.child('bid', name).send('offer', { actor: name, context: { price } });
+  await Promise.all([offer(quick, 'c', 5), offer(quick, 'a', 7), offer(slow, 'b', 9), slow.advance('7d')]);
+  expect([quick, slow].map(({ state, variables }) => [state, variables.offers])).toEqual([
+    ['closed', '["c: 5","a: 7"]'],
+    ['closed', '["b: 9"]'],
+  ]);
+});
+
+it('has a task for each of 150 lines', async () => {
+  const flow = await cook('shipment', { context: { lines: Array.from({ length: 150 }, (_, n) => n) } });
+  for (const pick of flow.children) await pick.send('done', { context: { weight: '0.1' } });
+  expect(flow.calls).toEqual([{ action: 'ship', args: ['1', '15'] }]);
 });

@@ -68,11 +68,13 @@ it("runs the README's examples, loses nothing over Ctrl-C or a kill, and leaves 
       id: 'invoice-approval.Invoice.42',
       status: 'RUNNING',
       state: { name: 'review' },
-      events: [{ name: 'approve' }, { name: 'withdraw' }],
+      events: [{ name: 'withdraw' }],
     },
     { id: 'invoice-dispute.Invoice.42', status: 'NOT_STARTED', state: null, events: [] },
   ];
   expect(await first.api.request(Invoice)).toEqual({ workflows: expected });
+  const [{ events }] = (await first.api.as('manager', 'manager-1').request(Invoice)).workflows;
+  expect(events).toEqual([{ name: 'approve' }]);
   await eventually(() => feed.values.map(({ to }) => to)).toEqual(['draft', 'review']);
   expect(await runFse(['dev', '-w', `${ROOT}wf`], { cwd: site.folder })).toMatchObject({
     code: 1,
