@@ -14,9 +14,15 @@ const client = {
 
 /** Types each `graphql(...)` operation against the printed schema, and fails on one that does not fit it. */
 export default {
+  emitLegacyCommonJSImports: false,
   schema: 'schema/schema.graphql',
   generates: {
     'console/generated/': { ...client, documents: ['console/**/*.{ts,tsx}', '!console/generated/**'] },
+    'src/client/generated/': {
+      ...client,
+      config: { ...client.config, skipTypename: true, avoidOptionals: { field: true } },
+      documents: ['src/client/documents.ts'],
+    },
     'test/generated/': { ...client, documents: ['test/**/*.ts', '!test/generated/**'] },
   },
 } satisfies CodegenConfig;

@@ -2,6 +2,7 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { startServers } from '../test/support/servers.js';
+import { editor } from './cases/editor.js';
 import { families } from './cases/families.js';
 import { fanOut } from './cases/fan-out.js';
 import { files } from './cases/files.js';
@@ -18,6 +19,7 @@ const TABLES: [title: string, columns: string[], cases: Record<string, (bench: B
   ['Work; baseline', ['Baseline', 'fse-gateway', 'Times as good'], { requests, 'fan-out': fanOut, machine }],
   ['Growth from', ['At that size', 'At ten times', 'Ratio'], { instances, lists, subscribers, files, families }],
   ['Live lists', ['Figure'], { inboxes }],
+  ['The editor', ['Figure'], { editor }],
   ['Start and rest', ['Figure'], { 'start-up': startUp }],
 ];
 

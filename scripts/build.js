@@ -27,7 +27,6 @@ async function buildNodeCode() {
       fse: 'src/cli/main.ts',
       index: 'src/index.ts',
       testing: 'src/testing/index.ts',
-      client: 'src/client/index.ts',
     },
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
@@ -41,6 +40,21 @@ async function buildNodeCode() {
   });
   await chmod('dist/fse.js', 0o755);
   await writeNotices(metafile, 'dist/NOTICES.txt');
+}
+
+/**
+ * Apart from the rest, so that a page that imports it gets no chunk of theirs.
+ * @returns {Promise<void>}
+ */
+async function buildClient() {
+  await build({
+    entryPoints: { client: 'src/client/index.ts' },
+    outdir: 'dist',
+    bundle: true,
+    format: 'esm',
+    target: 'es2022',
+    packages: 'external',
+  });
 }
 
 /** @returns {Promise<void>} */
@@ -71,5 +85,5 @@ async function buildDeclarations() {
 const digest = sourceDigest();
 await rm('dist', { recursive: true, force: true });
 await mkdir('dist');
-await Promise.all([buildNodeCode(), buildWorkflows(), buildDeclarations(), buildConsole()]);
+await Promise.all([buildNodeCode(), buildClient(), buildWorkflows(), buildDeclarations(), buildConsole()]);
 await writeFile(BUILD_STAMP, digest);

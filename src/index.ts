@@ -16,6 +16,7 @@ export {
   type ActionCall,
   type ActionResult,
   type Actions,
+  type ActionsOf,
   defineActions,
   FinalError,
 } from './protocol/actions.js';

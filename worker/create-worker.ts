@@ -51,7 +51,10 @@ export interface FseWorker {
   close(): Promise<void>;
 }
 
-type Settings = Omit<WorkerOptions, 'workflows'>;
+/** `actions` may be a function, which gives them as they are now. */
+export type Settings = Omit<WorkerOptions, 'workflows' | 'actions'> & {
+  actions?: Actions | (() => Actions) | undefined;
+};
 
 /** An action that ignores its signal gets this much longer. */
 const FORCE_AFTER_MS = 25_000;

@@ -24,6 +24,23 @@ export function createProgram(): Command {
     'report all errors and warnings; exit 1 on an error',
     flag('--json', 'print the diagnostics and the parsed form as JSON'),
   ).action(async (files, options) => (await import('./commands/check.js')).check(files, options));
+  command(
+    'fmt <files...>',
+    'format workflow files in place',
+    flag('--check', 'change nothing; exit 1 where one would change'),
+  ).action(async (files, options) => (await import('./commands/fmt.js')).fmt(files, options));
+  command('types [files...]', 'write the TypeScript type `Workflows`, for the client, the simulator and actions', [
+    flag('-o, --output <file>', 'where to write it (default: standard output)'),
+    flag('--check', 'write nothing; exit 1 where that file is out of date'),
+    flag('--url <url>', 'read the workflows from a running gateway'),
+    flag('--header <line>', 'a header for that, as in "authorization: Bearer …"; repeat it for more').argParser(
+      (line, earlier: string[] = []) => [...earlier, line],
+    ),
+  ]).action(async (files, options) => (await import('./commands/types.js')).types(files, options));
+  command('lsp', 'serve an editor by the Language Server Protocol', [
+    flag('--stdio', 'talk over standard input and output, which is the only way'),
+    flag('--clientProcessId <id>', 'end when this process does').hideHelp(),
+  ]).action(async () => (await import('../editor/server.js')).serveEditor());
   command('diagram <file>', 'print a Mermaid state diagram').action(async (file) =>
     (await import('./commands/diagram.js')).diagram(file),
   );
@@ -39,7 +56,7 @@ export function createProgram(): Command {
   )
     .addHelpText(
       'after',
-      '\nA step is an event with its context, time passing, or the name of the next caller:\n  fse simulate invoice.v2.fse "submit amount=500" +3d @manager-1 approve',
+      '\nA step is an event with its context, time passing, or the name of the next caller:\n  fse simulate invoice.v2.fse "submit amount=500" +3d @manager-1 approve\nAn event for a child has the child before it, as in quote/acme:decline',
     )
     .action(async (file, steps, options) => (await import('./commands/simulate.js')).simulate(file, steps, options));
 
@@ -51,6 +68,8 @@ export function createProgram(): Command {
     flags.gatewayFlags(),
     [
       flag('--data <folder>', 'where Temporal and Redis keep their data').default('.fse'),
+      flag('--types <file>', 'keep what `fse types` writes fresh in this file'),
+      flag('--demo', 'start a few instances of each workflow, where the data folder is new'),
       portFlag('--temporal-port <port>', "Temporal's port (default: 7233, or a free one)"),
       portFlag('--temporal-ui-port <port>', "the port of Temporal's UI (default: 8233, or a free one)"),
       portFlag('--redis-port <port>', "Redis's port (default: 6379, or a free one)"),

@@ -1,5 +1,5 @@
 import { loadActions } from '../../worker/actions/load.js';
-import { type FseWorker, placementOf, startWorker, type WorkerOptions } from '../../worker/create-worker.js';
+import { type FseWorker, placementOf, type Settings, startWorker } from '../../worker/create-worker.js';
 import { WorkflowFiles } from '../../worker/files/workflow-files.js';
 import { reasonOf } from '../protocol/errors.js';
 import type { Logger } from '../protocol/log.js';
@@ -8,7 +8,7 @@ import type { WorkerFlags } from './flags.js';
 import type { Life } from './lifecycle.js';
 import { connectNative } from './temporal-runtime.js';
 
-export type WorkerSettings = Omit<WorkerOptions, 'client' | 'connection' | 'redis' | 'workflows'> & {
+export type WorkerSettings = Omit<Settings, 'client' | 'connection' | 'redis'> & {
   files: WorkflowFiles | undefined;
 };
 

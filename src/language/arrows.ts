@@ -13,7 +13,7 @@ export interface Arrow {
   stays: boolean;
 }
 
-function captionOf(handler: Handler): string {
+export function captionOf(handler: Handler): string {
   if (isTimer(handler)) return `${handler.kind} ${'ms' in handler ? handler.duration : written(handler.time)}`;
   if (handler.kind === 'run') return `${handler.workflow} done`;
   return handler.kind === 'event' ? displayOf(handler) : '';

@@ -19,6 +19,7 @@ import { writableVariables } from './checks/writable-variables.js';
 import { decodeSource } from './decode.js';
 import type { Definition } from './definition.js';
 import { byPosition, type Diagnostic, error, FILE_START } from './diagnostic.js';
+import type { Draft } from './grammar/draft.js';
 import { parse } from './grammar/parse.js';
 
 const MAX_SOURCE_BYTES = 256 * 1024;
@@ -52,6 +53,8 @@ export interface Compiled {
   diagnostics: Diagnostic[];
   /** The decoded text, which the diagnostics' positions refer to. */
   source: string;
+  /** As much as could be parsed, for tools that work on the text. */
+  draft?: Draft;
 }
 
 /** Parses and checks a workflow. It never throws. With `path`, the file's name must hold the declared version. */
@@ -71,7 +74,7 @@ export function compile(input: string | Uint8Array, path?: string): Compiled {
   const checks = whole ? [...LOCAL_CHECKS, ...WHOLE_FILE_CHECKS] : draft.isAnotherKind ? [] : LOCAL_CHECKS;
   const diagnostics = [...decoding, ...draft.diagnostics, ...checks.flatMap((check) => [...check(draft, path)])];
   diagnostics.sort(byPosition);
-  if (diagnostics.some(({ severity }) => severity === 'error')) return { diagnostics, source };
+  if (diagnostics.some(({ severity }) => severity === 'error')) return { diagnostics, source, draft };
 
   const format = draft.usesAdditions ? 2 : 1;
   // Format 1 compiles a text that reads `$NOW` too, but to something else.
@@ -83,7 +86,7 @@ export function compile(input: string | Uint8Array, path?: string): Compiled {
   if (Buffer.byteLength(JSON.stringify(definition)) > MAX_COMPILED_BYTES) {
     return tooLarge('the compiled workflow is larger than the limit of 1 MiB; split it');
   }
-  return { definition, diagnostics, source };
+  return { definition, diagnostics, source, draft };
 }
 
 function tooLarge(message: string): Compiled {

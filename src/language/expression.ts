@@ -57,7 +57,15 @@ export function operandsOf(expression: Expression): Expression[] {
 
 /** An expression and all within it, in source order. */
 export function partsOf(expression: Expression): Expression[] {
-  return [expression, ...operandsOf(expression).flatMap(partsOf)];
+  return partsOfAll([expression]);
+}
+
+export function partsOfAll(expressions: readonly Expression[], found: Expression[] = []): Expression[] {
+  for (const expression of expressions) {
+    found.push(expression);
+    if (!isValue(expression)) partsOfAll(operandsOf(expression), found);
+  }
+  return found;
 }
 
 /** The name of the variable, built in or not, that an expression is. */

@@ -8,7 +8,7 @@ import {
   type RunHandler,
   type StateDefinition,
 } from './definition.js';
-import { type Expression, partsOf, type Value } from './expression.js';
+import { type Expression, partsOfAll, type Value } from './expression.js';
 import { onceEach } from './once-each.js';
 import { outlineOf } from './outline.js';
 
@@ -22,7 +22,8 @@ export interface Predecessor {
 }
 
 /** A list's consequences in source order, with those in its branches. */
-export function consequencesIn(body: readonly Consequence[]): Consequence[] {
+export function consequencesIn(body: readonly Consequence[]): readonly Consequence[] {
+  if (body.every(({ kind }) => kind !== 'if')) return body;
   return body.flatMap((each) =>
     each.kind === 'if' ? [each, ...consequencesIn([...each.body, ...(each.orElse ?? [])])] : each,
   );
@@ -47,9 +48,12 @@ export function expressionsOf(consequence: Consequence): Expression[] {
 }
 
 /** Every expression of a handler, in its head and in its list. */
-export function expressionsIn(handler: Handler): Expression[] {
-  return [...headOf(handler), ...consequencesIn(handler.body).flatMap(expressionsOf)];
-}
+export const expressionsIn = onceEach((handler: Handler): Expression[] => {
+  const found = headOf(handler);
+  for (const consequence of consequencesIn(handler.body))
+    for (const each of expressionsOf(consequence)) found.push(each);
+  return found;
+});
 
 function headOf(handler: Handler): Expression[] {
   if (handler.kind === 'run')
@@ -134,14 +138,27 @@ export function contextKeysOf(definition: Definition, first: Handler | undefined
   return first ? keysReadFrom(first, definition) : [];
 }
 
+/** The keys of the start's context that anything reads: the first lists, and the timers. */
+export function startKeysOf(definition: Definition): string[] {
+  const [first] = outlineOf(definition).values();
+  const timers = definition.states.flatMap(({ handlers }) => handlers.filter(isTimer));
+  const heads = [...timers, ...(first?.runs.map(({ handler }) => handler) ?? [])].flatMap(headOf);
+  const lists = [first?.initialize, ...timers].flatMap((handler) => contextKeysOf(definition, handler));
+  return [...new Set([...lists, ...keysIn(heads)])];
+}
+
+function keysIn(expressions: Expression[]): string[] {
+  return partsOfAll(expressions).flatMap((part) =>
+    'var' in part && part.var.startsWith(CONTEXT_PREFIX) ? [part.var.slice(CONTEXT_PREFIX.length)] : [],
+  );
+}
+
 const keysReadFrom = onceEach((first: Handler, definition: Definition): string[] => {
   const outline = outlineOf(definition);
   const handlers = new Set([first]);
   const keys = new Set<string>();
   const read = (expressions: Expression[]): void => {
-    for (const value of expressions.flatMap(partsOf)) {
-      if ('var' in value && value.var.startsWith(CONTEXT_PREFIX)) keys.add(value.var.slice(CONTEXT_PREFIX.length));
-    }
+    for (const key of keysIn(expressions)) keys.add(key);
   };
   for (const handler of handlers) {
     for (const { name } of inputsOf(handler)) keys.add(name);

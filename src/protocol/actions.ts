@@ -1,4 +1,5 @@
 import { clip } from '../language/values/text.js';
+import type { WorkflowShape, WorkflowShapes } from '../language/workflow-types.js';
 
 /** What an action knows of the call that it serves. */
 export interface ActionCall {
@@ -27,12 +28,28 @@ export type ActionResult = ActionValue | Readonly<Record<string, ActionValue>>;
 // biome-ignore lint/suspicious/noConfusingVoidType: an action with no `return` must fit.
 type MaybeResult = ActionResult | void;
 
-export type Action = (call: ActionCall, ...args: string[]) => MaybeResult | Promise<MaybeResult>;
+export type Action<Args extends readonly unknown[] = string[]> = (
+  call: ActionCall,
+  ...args: Args
+) => MaybeResult | Promise<MaybeResult>;
 
 export type Actions = Readonly<Record<string, Action>>;
 
-/** Gives types to an actions module, and returns it unchanged. */
-export function defineActions<T extends Actions>(actions: T): T {
+type Implementing<Calls extends WorkflowShape['actions']> = {
+  readonly [Name in keyof Calls]: Action<NonNullable<Calls[Name]>>;
+};
+
+/** The actions that these workflows call. There may be more, as for instances of a file that is gone. */
+export type ActionsOf<W extends WorkflowShapes> = {
+  [Name in keyof W]: (actions: Implementing<W[Name]['actions']>) => void;
+}[keyof W] extends (actions: infer All) => void
+  ? All & Readonly<Record<string, Action<never[]>>>
+  : never;
+
+/** Gives types to an actions module, and returns it unchanged. Give it `Workflows` to hold it to the files' calls. */
+export function defineActions<T extends Actions>(actions: T): T;
+export function defineActions<W extends WorkflowShapes>(actions: NoInfer<ActionsOf<W>>): ActionsOf<W> & Actions;
+export function defineActions(actions: object): object {
   return actions;
 }
 

@@ -4,11 +4,6 @@ import { valueText } from '../machine/variables.js';
 import { FseError } from './errors.js';
 import { LIMITS } from './limits.js';
 
-type Scalar = string | number | boolean | null;
-
-/** A context as a caller may give it. */
-export type ContextValues = Readonly<Record<string, Scalar | readonly Scalar[] | undefined>>;
-
 /** A double holds 15 digits. More may already have been changed on their way here. */
 function isExact(value: number): boolean {
   return Number.isInteger(value)

@@ -5,9 +5,9 @@ import type { Definition } from '../language/definition.js';
 import { formatDiagnostic } from '../language/diagnostic.js';
 import { parseOption } from '../language/option.js';
 import { highestVersions } from '../language/version.js';
+import type { AnyWorkflows, NameIn, NeedsNothing, WorkflowShapes } from '../language/workflow-types.js';
 import { formatId } from '../machine/instance-id.js';
-import type { Actions } from '../protocol/actions.js';
-import type { ContextValues } from '../protocol/context.js';
+import type { Actions, ActionsOf } from '../protocol/actions.js';
 import { readSource } from '../support/read-source.js';
 import { compileBeside } from './neighbours.js';
 import type { Simulation } from './simulation.js';
@@ -18,22 +18,28 @@ export type { Sender, SendResult, SimulatedInput, SimulatedTransition, Simulatio
 
 type Workflow = { file: string | URL } | { source: string };
 
-export type SimulateOptions = Workflow & {
-  /** Workflows that it runs, beyond those whose files lie beside its own. These come first. */
-  children?: readonly Workflow[] | undefined;
-  /** Your real actions, or stubs. With none, every call returns `""`, and one for `$$` sets nothing. */
-  actions?: Actions | undefined;
-  /** The start's context. */
-  context?: ContextValues | undefined;
-  /** Who starts it. */
-  actor?: string | undefined;
-  /** `$BO`. The default is the workflow's first `bo`. */
-  type?: string | undefined;
-  /** `$BOID`. The default is `1`. */
-  key?: string | undefined;
-  /** Where the virtual clock begins. The default is the present. */
-  now?: Date | undefined;
-};
+/** A workflow that is part of another can still be simulated alone. */
+type StartContext<Context> = [Context] extends [never]
+  ? { context?: AnyWorkflows[string]['start'] | undefined }
+  : NeedsNothing<Context> extends true
+    ? { context?: Context | undefined }
+    : { context: Context };
+
+export type SimulateOptions<W extends WorkflowShapes = AnyWorkflows, Name extends NameIn<W> = NameIn<W>> = Workflow &
+  (Name extends unknown ? StartContext<W[Name]['start']> : never) & {
+    /** Workflows that it runs, beyond those whose files lie beside its own. These come first. */
+    children?: readonly Workflow[] | undefined;
+    /** Your real actions, or stubs. With none, every call returns `""`, and one for `$$` sets nothing. */
+    actions?: (string extends Name ? Actions : ActionsOf<Pick<W, Name>>) | undefined;
+    /** Who starts it. */
+    actor?: string | undefined;
+    /** `$BO`. The default is the workflow's first `bo`. */
+    type?: string | undefined;
+    /** `$BOID`. The default is `1`. */
+    key?: string | undefined;
+    /** Where the virtual clock begins. The default is the present. */
+    now?: Date | undefined;
+  };
 
 const pathOf = (file: string | URL): string => (typeof file === 'string' ? file : fileURLToPath(file));
 
@@ -63,6 +69,11 @@ function finderOf(options: SimulateOptions, first: Definition): (name: string) =
 }
 
 /** Starts an instance on the real machine and a virtual clock, with no server. It rejects where the workflow has errors. */
+export function simulate(options: SimulateOptions): Promise<Simulation>;
+/** The same, held to `Workflows`: `simulate<Workflows, 'leave'>({ file })`. */
+export function simulate<W extends WorkflowShapes, Name extends NameIn<W> = NameIn<W>>(
+  options: NoInfer<SimulateOptions<W, Name>>,
+): Promise<Simulation<W, Name>>;
 export async function simulate(options: SimulateOptions): Promise<Simulation> {
   const definition = load(options);
   const type = options.type ?? parseOption(definition.option ?? '').get('bo')?.[0] ?? 'Object';

@@ -1,7 +1,15 @@
 import type { TimerKind } from '../language/definition.js';
-import type { Status, StringMap } from '../machine/snapshot.js';
+import type {
+  AnyWorkflows,
+  ContextOf,
+  ContextValues,
+  EventOf,
+  NameIn,
+  NeedsNothing,
+  WorkflowShapes,
+} from '../language/workflow-types.js';
+import type { Status } from '../machine/snapshot.js';
 import type { TransitionKind } from '../machine/transition.js';
-import type { ContextValues } from '../protocol/context.js';
 
 /** Who acts. With no `roles`, the sender has every role. */
 export interface Sender {
@@ -37,12 +45,17 @@ export interface SendResult {
   message: string | null;
 }
 
+type SendOptions<Context> =
+  NeedsNothing<Context> extends true
+    ? [options?: Sender & { context?: Context | undefined }]
+    : [options: Sender & { context: Context }];
+
 /** One instance on a virtual clock, which its family shares. Each method returns once all of them rest again. */
-export interface Simulation {
+export interface Simulation<W extends WorkflowShapes = AnyWorkflows, Name extends NameIn<W> = NameIn<W>> {
   readonly id: string;
-  readonly state: string;
+  readonly state: W[Name]['states'];
   readonly status: Status;
-  readonly variables: StringMap;
+  readonly variables: W[Name]['variables'];
   readonly trail: readonly SimulatedTransition[];
   /** The calls made so far, each once however often it was tried. */
   readonly calls: readonly { action: string; args: string[] }[];
@@ -54,29 +67,32 @@ export interface Simulation {
   readonly title: string | null;
   readonly assignees: readonly string[];
   readonly now: Date;
-  readonly parent: Simulation | null;
+  readonly parent: Simulation<W> | null;
   /** Those that its present states have started, ended ones too. */
-  readonly children: readonly Simulation[];
+  readonly children: readonly Simulation<W>[];
   /** Every instance of the family so far, in the order of their starts. */
-  readonly family: readonly Simulation[];
+  readonly family: readonly Simulation<W>[];
   /** The trails of the whole family as one, in the order in which things happened. */
-  readonly happenings: readonly { instance: Simulation; transition: SimulatedTransition }[];
+  readonly happenings: readonly { instance: Simulation<W>; transition: SimulatedTransition }[];
   /** Its latest child of a workflow, and with `each` of an item. It throws where there has been none. */
-  child(workflow: string, item?: string): Simulation;
+  child<Child extends NameIn<W>>(workflow: Child, item?: string): Simulation<W, Child>;
   /** Whether the instance exists for someone. With no `roles` they are an operator, who sees all. */
   isVisibleTo(sender?: Sender): boolean;
   /** The events that may be sent now. */
-  events(sender?: Sender): string[];
+  events(sender?: Sender): EventOf<W[Name]>[];
   /** The inputs of one of the present state's events. */
-  inputs(event: string): SimulatedInput[];
+  inputs(event: EventOf<W[Name]>): SimulatedInput[];
   /** Rejects with an error that has the API's `code`, and perhaps `inputs`, where the event is refused. */
-  send(event: string, options?: Sender & { context?: ContextValues | undefined }): Promise<SendResult>;
+  send<Event extends EventOf<W[Name]>>(
+    event: Event,
+    ...options: SendOptions<ContextOf<W[Name], Event>>
+  ): Promise<SendResult>;
   /** Lets time pass, as in `'14d'` or in milliseconds. Each timer fires at its own time. */
   advance(duration: string | number): Promise<void>;
   /** An operator's `retry`. */
   retry(sender?: Sender): Promise<void>;
   /** An operator's `move`. */
-  move(state: string, sender?: Sender): Promise<void>;
+  move(state: W[Name]['states'], sender?: Sender): Promise<void>;
   /** An operator's `setVariables`. */
   setVariables(variables: ContextValues, sender?: Sender): Promise<void>;
   /** An operator's `terminate`. */

@@ -165,3 +165,26 @@ it('fse init writes a starter and overwrites nothing', async () => {
     0,
   ]);
 });
+
+it('`fse fmt` formats in place, checks, and leaves alone what it cannot read for sure', async () => {
+  const latin = Buffer.from('workflow  c "é" state a {}', 'latin1');
+  const site = await siteWith({
+    'a.fse': 'workflow  a\r\nstate a {\r\n}',
+    'b.fse': 'workflow b state {',
+    'c.fse': latin,
+  });
+  expect(await site.run(['fmt', '--check', 'wf/a.fse'])).toMatchObject({
+    code: 1,
+    stdout: 'wf/a.fse: not formatted\n1 file: 1 to format\n',
+  });
+  expect(await site.run(['fmt', 'wf'])).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('3 files: 1 formatted, 2 left alone'),
+  });
+  expect(['a', 'b', 'c'].map((name) => readFileSync(site.path(`wf/${name}.fse`), 'latin1'))).toEqual([
+    'workflow a\n\nstate a {}\n',
+    'workflow b state {',
+    latin.toString('latin1'),
+  ]);
+  expect(await site.run(['fmt', '--check', 'wf/a.fse'])).toMatchObject({ code: 0 });
+});

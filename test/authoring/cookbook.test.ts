@@ -109,7 +109,7 @@ it('keeps tenants apart', async () => {
 });
 
 it('takes the result of a sub-process', async () => {
-  const flow = await cook('onboarding');
+  const flow = await cook('admission');
   await flow.child('screening').send('rate', { context: { risk: 'low' } });
   expect([flow.state, flow.variables.risk]).toEqual(['accepted', 'low']);
 });

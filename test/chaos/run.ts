@@ -1,6 +1,7 @@
 // Puts callers and subscribers under a seeded schedule of faults, and then compares all four accounts of what happened.
 import { setTimeout as delay } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { connect } from '../../src/client/index.js';
 import { Api, range } from '../support/api.js';
 import { insist } from '../support/insist.js';
 import { seeded } from '../support/seeded.js';
@@ -8,7 +9,7 @@ import { startBystanders } from './bystanders.js';
 import { startCluster } from './cluster.js';
 import { keepEvidence } from './evidence.js';
 import { startFamilies } from './families.js';
-import { subscriber } from './subscribers.js';
+import { subscriber, toAnyGateway } from './subscribers.js';
 import { checkCallers, checkStore, checkSubscriber, truthOf } from './verdict.js';
 
 const number = (usual) => ({ type: 'string', default: String(usual) });
@@ -23,7 +24,7 @@ const { values } = parseArgs({
 });
 const [events, faults, losses, seed] = ['events', 'faults', 'losses', 'seed'].map((name) => Number(values[name]));
 const CALLERS = 12;
-const TIME_LIMIT = 60 * 60_000;
+const TIME_LIMIT = 30 * 60_000 + events * 60;
 
 function schedule(names) {
   const random = seeded(seed * 7919 + 1);
@@ -48,7 +49,7 @@ let turn = 0;
 const nextUrl = () => cluster.urls[turn++ % 2];
 const anyGateway = (request) => insist(() => request(new Api(nextUrl())));
 const ending = new AbortController();
-const subscribers = ['socket', 'socket', 'sse', 'sse'].map((transport) =>
+const subscribers = ['socket', 'client', 'client', 'sse'].map((transport) =>
   subscriber(transport, nextUrl, () => anyGateway((api) => api.cursor()), ending.signal),
 );
 const ids = range(Math.max(16, Math.ceil(events / 200))).map((n) => `chaos.T.${n}`);
@@ -70,7 +71,7 @@ const work = range(events).map((n) => ({
 let retries = -events;
 // Load must outlast the faults, so callers do not run ahead of the schedule.
 let allowed = 0;
-async function caller() {
+async function caller(number) {
   for (let next = work.shift(); next; next = work.shift()) {
     const { actor, id, event, wait } = next;
     while (told.size >= allowed) await delay(10);
@@ -79,7 +80,19 @@ async function caller() {
       retries++;
       return api.as('', actor).signal(id, event, { requestId, wait });
     };
-    const answer = await anyGateway(send).catch((error) =>
+    const onRetry = () => retries++;
+    const byClient = () => {
+      retries++;
+      const fse = connect({
+        url: nextUrl(),
+        fetch: toAnyGateway(nextUrl),
+        headers: { 'x-fse-actor': actor },
+        retryFor: 300_000,
+        onRetry,
+      });
+      return fse.instance(...id.split('.')).send(event, {}, { wait });
+    };
+    const answer = await (number % 2 === 0 && requestId ? byClient() : anyGateway(send)).catch((error) =>
       error.code === 'EVENT_NOT_AVAILABLE'
         ? { outcome: error.code }
         : Promise.reject(new Error(`${actor} to ${id}`, { cause: error })),

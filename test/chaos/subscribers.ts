@@ -1,10 +1,21 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { subscribeToTransitions } from '../../src/client/index.js';
+import { connect, subscribeToTransitions } from '../../src/client/index.js';
 import { Api } from '../support/api.js';
 import { Transitions } from '../support/operations.js';
 
+export const toAnyGateway = (nextUrl) => (_, init) => fetch(`${nextUrl()}/graphql`, init);
+
 /** Follows the feed until it ends with an error, and reconnects to the other gateway each time. */
 const FOLLOW = {
+  async client(nextUrl, after, take, signal) {
+    try {
+      for await (const each of connect({ url: nextUrl(), fetch: toAnyGateway(nextUrl) }).transitions({ after, signal }))
+        take(each);
+    } catch (error) {
+      return signal.aborted ? undefined : error.code;
+    }
+  },
+
   socket(nextUrl, after, take, signal) {
     const url = () => `${nextUrl().replace('http', 'ws')}/graphql`;
     const client = new Api('').socket({

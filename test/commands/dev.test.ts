@@ -145,3 +145,36 @@ it('names a server that it cannot reach', async () => {
     expect.stringContaining(`fse: cannot use Redis at 127.0.0.1:${port} (see --redis)`),
   ]);
 });
+
+it.each([
+  ['ts', '{}'],
+  ['mjs', '{ "type": "module" }'],
+])(
+  'follows an actions.%s and what it imports, warns of a missing action, and keeps the types fresh',
+  async (ending, manifest) => {
+    const workflow = (call) => `workflow w state a { event e $v = ${call}(); event end terminate; }`;
+    const actions = (names) =>
+      `import { word } from './word.${ending}'; export default { ${names.map((name) => `${name}: () => word`)} };`;
+    const site = await siteWith({
+      'w.fse': workflow('say'),
+      [`actions.${ending}`]: actions(['say']),
+      [`word.${ending}`]: "export const word = 'one';",
+    });
+    site.write('package.json', manifest);
+    const dev = launchFse(['dev', '-p', '0', '--types', 'src/workflows.ts'], { cwd: site.folder });
+    onTestFinished(() => dev.stop('SIGINT'));
+    const api = new Api(await dev.prints(/GraphQL API +(\S+)\/graphql/));
+    await api.start('w.T.1');
+    const said = async () => (await api.signal('w.T.1', 'e')).instance.variables.v;
+    expect(await said()).toBe('one');
+    site.write(`wf/word.${ending}`, "export const word = 'two';");
+    await eventually(said).toBe('two');
+    site.write(`wf/actions.${ending}`, 'export default {');
+    await dev.prints(/the last good actions stay in use/);
+    expect(await said()).toBe('two');
+    site.write(`wf/actions.${ending}`, actions(['say', 'shout']));
+    site.write('wf/w.fse', workflow('shuot'));
+    await dev.prints(/`w` calls `shuot`, which the actions file lacks; did you mean `shout`\?/);
+    await eventually(() => readFileSync(site.path('src/workflows.ts'), 'utf8')).toContain('shuot: []');
+  },
+);

@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { Client, Connection } from '@temporalio/client';
+import { setTimeout as delay } from 'node:timers/promises';
+import { Client, Connection, defaultGrpcRetryOptions, makeGrpcRetryInterceptor } from '@temporalio/client';
 import { msToTs } from '@temporalio/common/time';
 import { Redis } from 'ioredis';
 import { type Launch, launchFse, type Process, ROOT, runFse } from './process.js';
@@ -23,9 +24,22 @@ export class Site {
   readonly redis: Redis;
   readonly processes: Process[] = [];
   readonly #connection: Connection;
+  #closing = false;
+  #lastRetry = 0;
 
   constructor(readonly servers: Addresses) {
+    // A retry that comes after the connection's end throws where nothing can catch it, so `close` waits for the last.
+    const usual = defaultGrpcRetryOptions();
+    const retries = makeGrpcRetryInterceptor({
+      retryableDecider: (attempt, status) => !this.#closing && usual.retryableDecider(attempt, status),
+      delayFunction: (attempt, status) => {
+        const pause = usual.delayFunction(attempt, status);
+        this.#lastRetry = Math.max(this.#lastRetry, Date.now() + pause);
+        return pause;
+      },
+    });
     this.#connection = Connection.lazy({
+      interceptors: [retries],
       address: servers.temporal,
       channelArgs: { 'grpc.max_reconnect_backoff_ms': 500 },
     });
@@ -85,7 +99,9 @@ export class Site {
   }
 
   async close(): Promise<void> {
+    this.#closing = true;
     await Promise.all(this.processes.map((each) => each.stop('SIGKILL')));
+    await delay(Math.max(0, this.#lastRetry + 10 - Date.now()));
     this.redis.disconnect();
     await this.#connection.close();
     rmSync(this.folder, { recursive: true, force: true });

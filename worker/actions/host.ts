@@ -71,7 +71,11 @@ function failureOf(error: unknown, encoded: boolean): ApplicationFailure {
 }
 
 /** Runs every activity of the queue as an action. It is an interceptor because only those see the trace header. */
-function runActions(actions: Actions, encoded: boolean, log: Logger): (activity: Context) => ActivityInterceptors {
+function runActions(
+  actions: () => Actions,
+  encoded: boolean,
+  log: Logger,
+): (activity: Context) => ActivityInterceptors {
   return (activity) => ({
     inbound: {
       async execute({ args: [bytes, ...args], headers }) {
@@ -81,7 +85,7 @@ function runActions(actions: Actions, encoded: boolean, log: Logger): (activity:
           const context: StringMap = bytes instanceof Uint8Array ? JSON.parse(Buffer.from(bytes).toString()) : {};
           const attributes = () => ({ 'fse.instance': id, 'fse.attempt': attempt, ...contextAttributes(context) });
           const span = { name: `action ${action}`, kind: SpanKind.CONSUMER, parent: traceFrom(traceparentIn(headers)) };
-          return await inSpan({ ...span, attributes }, () => perform(actions, activity, context, args.map(String)));
+          return await inSpan({ ...span, attributes }, () => perform(actions(), activity, context, args.map(String)));
         } catch (error) {
           if (!activity.cancellationSignal.aborted) log.warn({ id, action, attempt, err: error }, 'an action failed');
           throw failureOf(error, encoded);
@@ -91,14 +95,18 @@ function runActions(actions: Actions, encoded: boolean, log: Logger): (activity:
   });
 }
 
-export function createActionWorker(base: WorkerOptions, actions: Actions, log: Logger): Promise<Worker> {
+export function createActionWorker(
+  base: WorkerOptions,
+  actions: Actions | (() => Actions),
+  log: Logger,
+): Promise<Worker> {
   const { payloadCodecs = [], failureConverterPath } = base.dataConverter ?? {};
   const encoded = payloadCodecs.length > 0 && !failureConverterPath;
   return Worker.create({
     ...base,
     // Temporal falls back on `default` for every name. The interceptor answers in its place.
     activities: { default: () => Promise.reject(new Error('the action interceptor did not run')) },
-    interceptors: { activity: [runActions(actions, encoded, log)] },
+    interceptors: { activity: [runActions(typeof actions === 'function' ? actions : () => actions, encoded, log)] },
     defaultHeartbeatThrottleInterval: THROTTLE_MS,
     maxHeartbeatThrottleInterval: THROTTLE_MS,
   });

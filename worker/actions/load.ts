@@ -8,15 +8,20 @@ function defaultOf(module: unknown): unknown {
   return typeof module === 'object' && module !== null && 'default' in module ? module.default : undefined;
 }
 
-/** The default export of a user's JavaScript or TypeScript module. `role` names it in errors. */
-export async function importDefault(file: string, role: string): Promise<unknown> {
+/**
+ * The default export of a user's JavaScript or TypeScript module. `role` names it in errors.
+ * With `onImport`, it and all that it imports are loaded anew, and each of their addresses is reported.
+ */
+export async function importDefault(file: string, role: string, onImport?: (url: string) => void): Promise<unknown> {
   const path = resolve(file);
   if (!existsSync(path)) throw new Error(`the ${role} file ${path} does not exist`);
   const url = pathToFileURL(path).href;
   try {
     const typeScript = /\.[cm]?tsx?$/.test(path);
     const exported = defaultOf(
-      typeScript ? await (await import('tsx/esm/api')).tsImport(url, import.meta.url) : await import(url),
+      typeScript || onImport
+        ? await (await import('tsx/esm/api')).tsImport(url, { parentURL: import.meta.url, onImport })
+        : await import(url),
     );
     // A module that was compiled to CommonJS arrives wrapped once more.
     const inner = defaultOf(exported);
@@ -32,8 +37,8 @@ function isActions(value: object): value is Actions {
   return Object.values(value).every((each) => typeof each === 'function');
 }
 
-export async function loadActions(file: string): Promise<Actions> {
-  const actions = await importDefault(file, 'actions');
+export async function loadActions(file: string, onImport?: (url: string) => void): Promise<Actions> {
+  const actions = await importDefault(file, 'actions', onImport);
   if (typeof actions !== 'object' || actions === null) {
     throw new Error(`the actions file ${file} needs a default export that maps names to functions`);
   }

@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { compile } from '../../src/language/compile.js';
 import type { Definition } from '../../src/language/definition.js';
@@ -6,6 +6,7 @@ import { formatDiagnostic } from '../../src/language/diagnostic.js';
 import { versionedName } from '../../src/language/version.js';
 import { messageOf } from '../../src/protocol/errors.js';
 import type { Logger } from '../../src/protocol/log.js';
+import { stampOf } from '../../src/support/file-stamp.js';
 import { findFiles } from './find.js';
 
 interface KnownFile {
@@ -56,10 +57,9 @@ export class WorkflowFiles {
   }
 
   #read(path: string): boolean {
-    const stats = statSync(path, { throwIfNoEntry: false });
     const file = this.#files.get(path) ?? { stamp: '', lastGood: undefined, missing: false };
-    const stamp = `${stats?.ino}:${stats?.size}:${stats?.mtimeMs}:${stats?.ctimeMs}`;
-    if (!stats || stamp === file.stamp) return false;
+    const stamp = stampOf(path);
+    if (stamp === undefined || stamp === file.stamp) return false;
     file.stamp = stamp;
     this.#files.set(path, file);
 

@@ -1,5 +1,4 @@
-import { existsSync, statSync } from 'node:fs';
-import { dirname, relative } from 'node:path';
+import { dirname } from 'node:path';
 import { checkFamily } from '../../language/checks/family.js';
 import type { Compiled } from '../../language/compile.js';
 import type { Definition } from '../../language/definition.js';
@@ -9,14 +8,7 @@ import { toParsedForm } from '../../language/parsed-form.js';
 import { highestVersions } from '../../language/version.js';
 import { compileBeside } from '../../testing/neighbours.js';
 import { count, say } from '../output.js';
-import { compileFile } from '../source-file.js';
-
-async function expand(argument: string): Promise<string[]> {
-  if (existsSync(argument) && !statSync(argument).isDirectory()) return [argument];
-  const found = (await import('../../../worker/files/find.js')).findFiles([argument]);
-  if (found.length === 0 && existsSync(argument)) throw new Error(`there is no .fse file in ${argument}`);
-  return found.length > 0 ? found.map((path) => relative('.', path)) : [argument];
-}
+import { compileFiles } from '../source-file.js';
 
 /** Adds what only several files show. A child is looked for among the files, and then beside its parent's. */
 function checkFamilies(results: (Compiled & { file: string })[]): void {
@@ -37,8 +29,7 @@ function checkFamilies(results: (Compiled & { file: string })[]): void {
 }
 
 export async function check(names: string[], { json }: { json?: boolean }): Promise<void> {
-  const files = (await Promise.all(names.map(expand))).flat();
-  const results = files.map((file) => ({ file, ...compileFile(file) }));
+  const results = await compileFiles(names);
   checkFamilies(results);
   if (results.some(({ diagnostics }) => diagnostics.some(({ severity }) => severity === 'error'))) process.exitCode = 1;
   if (json) {
@@ -55,5 +46,5 @@ export async function check(names: string[], { json }: { json?: boolean }): Prom
   const all = results.flatMap(({ diagnostics }) => diagnostics);
   const errors = all.filter(({ severity }) => severity === 'error').length;
   const problems = [errors && count(errors, 'error'), all.length > errors && count(all.length - errors, 'warning')];
-  say(`${count(files.length, 'file')} checked: ${problems.filter(Boolean).join(', ') || 'ok'}`);
+  say(`${count(results.length, 'file')} checked: ${problems.filter(Boolean).join(', ') || 'ok'}`);
 }

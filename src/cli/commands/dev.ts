@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { ActionsFile } from '../../../worker/actions/actions-file.js';
 import { findFiles } from '../../../worker/files/find.js';
 import { WorkflowFiles } from '../../../worker/files/workflow-files.js';
 import type { Child } from '../../embedded/child.js';
@@ -9,12 +10,15 @@ import { choosePort, LOOPBACK } from '../../embedded/ports.js';
 import { REDIS, TEMPORAL } from '../../embedded/programs.js';
 import { startRedis } from '../../embedded/redis-server.js';
 import { LOCAL_NAMESPACE, startTemporal } from '../../embedded/temporal-server.js';
+import { watchAuthor } from '../dev-watch.js';
 import type { GatewayFlags, ProcessFlags, WorkerFlags } from '../flags.js';
 import { type Life, live } from '../lifecycle.js';
 import { say } from '../output.js';
 
 interface DevFlags extends GatewayFlags, WorkerFlags, ProcessFlags {
   data: string;
+  types?: string;
+  demo?: boolean;
   temporalPort?: number;
   temporalUiPort?: number;
   redisPort?: number;
@@ -74,7 +78,14 @@ export function dev(flags: DevFlags): Promise<void> {
       defaultRoles: flags.trustHeaders ? undefined : ('all' as const),
     };
     const actions = flags.actions ?? actionsBeside(flags.workflows);
-    const settings = { ...(await workerSettings({ ...flags, actions, workflows: [] }, life.log)), files };
+    const hosted = actions ? await new ActionsFile(actions, life.log).load() : undefined;
+    const settings = {
+      ...(await workerSettings({ ...flags, actions: undefined, workflows: [] }, life.log)),
+      files,
+      actions: hosted && (() => hosted.current),
+    };
+    const watch = watchAuthor({ ...flags, files, actions: hosted, types: flags.types }, life.log);
+    life.defer(() => watch.stop());
     const port = flags.port === 0 ? 0 : await choosePort('the API', flags.port, USUAL_PORT);
 
     const { temporal, redis, ui, data } = await starting;

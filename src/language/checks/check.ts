@@ -1,40 +1,46 @@
 import type { Consequence, Handler, Input } from '../definition.js';
 import type { Diagnostic, Position } from '../diagnostic.js';
-import type { Expression } from '../expression.js';
+import { type Expression, partsOfAll } from '../expression.js';
 import type { Draft } from '../grammar/draft.js';
 import { consequencesIn, expressionsIn, inputsOf } from '../graph.js';
+import { onceEach } from '../once-each.js';
 import { mentionsIn } from '../roster.js';
 
 export type Check = (draft: Draft, path: string | undefined) => Iterable<Diagnostic>;
 
-export function handlersOf(draft: Draft): Handler[] {
-  return draft.states.flatMap((state) => state.handlers);
-}
+// Many checks ask for each of these, so each is gathered once.
 
-export function consequencesOf(draft: Draft): Consequence[] {
-  return handlersOf(draft).flatMap((handler) => consequencesIn(handler.body));
-}
+export const handlersOf = onceEach((draft: Draft): Handler[] => draft.states.flatMap((state) => state.handlers));
+
+export const consequencesOf = onceEach((draft: Draft): Consequence[] =>
+  handlersOf(draft).flatMap((handler) => consequencesIn(handler.body)),
+);
 
 /** What names people or roles, or goes into lists. */
 export function listedExpressions({ workflow, states }: Draft): Expression[] {
   return [...Object.values(mentionsIn({ ...workflow, states })).flat(), ...(workflow.title ? [workflow.title] : [])];
 }
 
-export function allExpressions(draft: Draft): Expression[] {
-  return [...handlersOf(draft).flatMap(expressionsIn), ...listedExpressions(draft)];
-}
+/** Every expression, and all within them. */
+export const allParts = onceEach((draft: Draft): Expression[] => {
+  const parts: Expression[] = [];
+  for (const handler of handlersOf(draft)) partsOfAll(expressionsIn(handler), parts);
+  return partsOfAll(listedExpressions(draft), parts);
+});
 
-export function allInputs(draft: Draft): Input[] {
-  return [...(draft.workflow.inputs ?? []), ...handlersOf(draft).flatMap(inputsOf)];
-}
+export const allInputs = onceEach((draft: Draft): Input[] => [
+  ...(draft.workflow.inputs ?? []),
+  ...handlersOf(draft).flatMap(inputsOf),
+]);
 
 /** The variables that the file sets by name, once for each place. */
-export function variablesSet(draft: Draft): string[] {
-  const assigned = [...consequencesOf(draft), ...handlersOf(draft)].flatMap((each) =>
-    'variable' in each && each.variable ? [each.variable] : [],
-  );
-  return [...assigned, ...allInputs(draft).flatMap(({ name, checkOnly }) => (checkOnly ? [] : [name]))];
-}
+export const variablesSet = onceEach((draft: Draft): string[] => {
+  const names: string[] = [];
+  for (const each of [...consequencesOf(draft), ...handlersOf(draft)])
+    if ('variable' in each && each.variable) names.push(each.variable);
+  for (const { name, checkOnly } of allInputs(draft)) if (!checkOnly) names.push(name);
+  return names;
+});
 
 /** `$$ =` may set any variable. */
 export function hasSpread(draft: Draft): boolean {

@@ -30,6 +30,8 @@ function ofInputs(inputs: Input[]): Samples {
   return generalized(inputs.flatMap((input) => INPUT_TYPES[input.type].samples(input)));
 }
 
+type Results = ReturnType<(typeof OPERATIONS)[keyof typeof OPERATIONS]>[];
+
 /** Runs the operators on samples, so that this check and the machine cannot disagree. */
 class Trial {
   readonly found: Diagnostic[] = [];
@@ -39,6 +41,8 @@ class Trial {
     private readonly draft: Draft,
     private readonly variables: ReadonlyMap<string, Samples>,
     private readonly inputs: Input[],
+    /** A file repeats a few combinations of operator and samples many times. */
+    private readonly known: Map<string, Results>,
   ) {}
 
   /** Reports the expression unless one of its samples fits. */
@@ -76,7 +80,10 @@ class Trial {
       return ofTypes('boolean');
     }
     const [a, b] = [this.samplesOf(left), this.samplesOf(right)];
-    const results = a.texts.flatMap((one) => b.texts.map((other) => OPERATIONS[operator](one, other)));
+    const key = JSON.stringify([operator, a.texts, b.texts]);
+    const results =
+      this.known.get(key) ?? a.texts.flatMap((one) => b.texts.map((other) => OPERATIONS[operator](one, other)));
+    this.known.set(key, results);
     const texts = results.filter((result) => typeof result === 'string');
     if (texts.length > 0) return a.exact && b.exact ? { texts, exact: true } : generalized(texts);
     // Where one side may be anything, the other is to blame.
@@ -118,11 +125,12 @@ function conditionsOf(handler: Handler): Expression[] {
 export function* fittingOperands(draft: Draft): Iterable<Diagnostic> {
   if (!draft.usesAdditions) return;
   const variables = inputVariables(draft);
-  const header = new Trial(draft, variables, []);
+  const known = new Map<string, Results>();
+  const header = new Trial(draft, variables, [], known);
   if (draft.workflow.title) header.samplesOf(draft.workflow.title);
   yield* header.found;
   for (const handler of handlersOf(draft)) {
-    const trial = new Trial(draft, variables, inputsOf(handler));
+    const trial = new Trial(draft, variables, inputsOf(handler), known);
     for (const expression of expressionsIn(handler)) trial.samplesOf(expression);
     for (const condition of conditionsOf(handler)) trial.expectTruth(condition);
     if ('time' in handler)

@@ -4,7 +4,7 @@ import type { Draft } from '../grammar/draft.js';
 import { consequencesIn, endsList, jumpsOf } from '../graph.js';
 import { outlineOf, type StateNode } from '../outline.js';
 
-function runnable({ body }: Handler): Consequence[] {
+function runnable({ body }: Handler): readonly Consequence[] {
   const end = body.findIndex(endsList);
   return consequencesIn(end < 0 ? body : body.slice(0, end + 1));
 }

@@ -1,9 +1,9 @@
 import { BUILT_IN_VARIABLES, isReadOnly } from '../definition.js';
 import { type Diagnostic, warning } from '../diagnostic.js';
-import { LATER_BUILT_INS, partsOf } from '../expression.js';
+import { LATER_BUILT_INS } from '../expression.js';
 import type { Draft } from '../grammar/draft.js';
 import { didYouMean } from '../suggest.js';
-import { allExpressions, hasSpread, variablesSet } from './check.js';
+import { allParts, hasSpread, variablesSet } from './check.js';
 
 const MAX_SUGGESTIONS = 50;
 
@@ -11,7 +11,7 @@ export function* setVariables(draft: Draft): Iterable<Diagnostic> {
   if (hasSpread(draft)) return;
   const set = new Set(variablesSet(draft));
   const reported = new Set<string>();
-  for (const value of allExpressions(draft).flatMap(partsOf)) {
+  for (const value of allParts(draft)) {
     if (!('var' in value) || isReadOnly(value.var) || set.has(value.var) || reported.has(value.var)) continue;
     reported.add(value.var);
     const known = [

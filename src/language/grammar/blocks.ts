@@ -17,7 +17,7 @@ export function markBlocks(tokens: IToken[], diagnostics: Diagnostic[]): IToken[
   /** The first token of the present member, and whether an `if` or `else` awaits its brace. */
   let first: IToken | undefined;
   let awaited = false;
-  return tokens.flatMap((token, index) => {
+  const mark = (token: IToken, index: number): IToken | undefined => {
     const type = token.tokenType;
     first ??= token;
     if (type === t.If || type === t.Else || type === t.State) awaited = type !== t.State;
@@ -31,10 +31,11 @@ export function markBlocks(tokens: IToken[], diagnostics: Diagnostic[]): IToken[
     }
     if (type === t.Semicolon && depth > 0 && !endsHandler(tokens[index + 1]?.image)) {
       diagnostics.push(error('syntax', t.startOf(token), 'a `;` ends the whole handler, so none stands within `{ }`'));
-      return [];
+      return undefined;
     }
     if (type === t.Semicolon || type === t.OpenBrace || type === t.CloseBrace)
       [depth, first, awaited] = [0, undefined, false];
     return token;
-  });
+  };
+  return tokens.map(mark).filter((token) => token !== undefined);
 }

@@ -44,6 +44,8 @@ export class Draft extends ExpressionDraft {
   /** It has so many syntax errors that no check has anything useful to add. */
   isAnotherKind = false;
   versionAt: Position = FILE_START;
+  /** What was parsed, with misspelt keywords mended. */
+  tokens: IToken[] = [];
 
   name(token: IToken): string {
     if (token.image.includes('.')) this.fail('syntax', token, `a name cannot hold a dot: \`${token.image}\``);

@@ -66,6 +66,7 @@ export function parse(text: string): Draft {
   );
   draft.diagnostics.push(...slips.slice(0, most));
   if (slips.length <= most) for (const each of all) if (each.code !== 'syntax') draft.diagnostics.push(each);
+  draft.tokens = repaired;
   draft.isAnotherKind = slips.length >= most;
   repaired.forEach((token, index) => {
     if (repaired[index - 1]?.tokenType === State) draft.mentionedStates.add(token.image);

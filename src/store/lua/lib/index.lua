@@ -106,7 +106,7 @@ end
 -- Differs from the field `indexed` where a process of format 1, which keeps no such indexes, may have written since.
 function index.writers()
   local epoch, head, appended = meta.get('epoch', 'head', 'appended')
-  return string.format('%s %.0f', epoch, head - (appended or 0))
+  return string.format('%s %.0f', epoch, (head or 0) - (appended or 0))
 end
 
 return index

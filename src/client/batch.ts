@@ -1,0 +1,54 @@
+import { BATCH } from './documents.js';
+import { errorFrom, FseClientError, hasCode } from './errors.js';
+import type { BatchMutation } from './generated/graphql.js';
+import type { Command } from './instance-handle.js';
+import type { Link } from './link.js';
+import { instanceFrom } from './reading.js';
+import type { CommandResult } from './shapes.js';
+
+/** What one request holds, with room to spare below the gateway's 1 MiB. A batch runs there for up to 45 s. */
+const REQUEST = { commands: 500, bytes: 900_000, ms: 75_000 };
+
+const NO_RESULT = { created: null, outcome: null, message: null, repeated: null, instance: null };
+
+function nextPortion<T>(pending: [T, Command][]): [T, Command][] {
+  let bytes = 0;
+  const end = pending.slice(0, REQUEST.commands).findIndex(([, command], index) => {
+    bytes += new Blob([JSON.stringify(command)]).size;
+    return index > 0 && bytes > REQUEST.bytes;
+  });
+  return pending.slice(0, end < 0 ? REQUEST.commands : end);
+}
+
+/** Sends commands in portions, and again those that were UNAVAILABLE, for as long as any gets through. */
+export async function runBatch(
+  link: Link,
+  commands: readonly Command[],
+  signal: AbortSignal | undefined,
+): Promise<CommandResult[]> {
+  const results: CommandResult[] = [];
+  let pending = [...commands.entries()];
+  const sendSome = async (): Promise<void> => {
+    const portion = nextPortion(pending);
+    const operation = { query: BATCH, variables: { commands: portion.map(([, command]) => command) } };
+    const answers = (await link.once<BatchMutation>(operation, signal, REQUEST.ms)).batch;
+    let unavailable: unknown;
+    for (const [at, { error, instance, ...rest }] of answers.entries()) {
+      const result = { ...rest, error: error && errorFrom(error), instance: instance && instanceFrom(instance) };
+      if (hasCode(result.error, 'UNAVAILABLE')) unavailable = result.error;
+      else results[portion[at]?.[0] ?? -1] = result;
+    }
+    const before = pending.length;
+    pending = pending.filter(([index]) => !results[index]);
+    if (pending.length === before) throw unavailable;
+  };
+  try {
+    while (pending.length > 0) await link.insist(sendSome, signal);
+  } catch (error) {
+    // What has run must be told, so the rest get the error one by one.
+    if (!(error instanceof FseClientError)) throw error;
+    for (const [index, command] of pending)
+      results[index] = { ...NO_RESULT, id: Object.values(command)[0]?.id ?? '', error };
+  }
+  return results;
+}

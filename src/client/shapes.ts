@@ -1,0 +1,118 @@
+import type { AnyWorkflows, EventOf, NameIn, WorkflowShapes } from '../language/workflow-types.js';
+import type { FseClientError } from './errors.js';
+
+export type { AnyWorkflows, WorkflowShapes } from '../language/workflow-types.js';
+
+export type Status = 'NOT_STARTED' | 'RUNNING' | 'COMPLETED' | 'TERMINATED';
+export type Outcome = 'APPLIED' | 'HALTED' | 'PENDING' | 'QUEUED';
+export type TransitionKind =
+  | 'STARTED'
+  | 'MOVED'
+  | 'STAYED'
+  | 'REFUSED'
+  | 'ACTION_STARTED'
+  | 'INCIDENT_OPENED'
+  | 'INCIDENT_RESOLVED'
+  | 'MIGRATED'
+  | 'RESET'
+  | 'COMPLETED'
+  | 'TERMINATED';
+
+/** Test its `workflow` to learn which states, events and variables it has. Times are in RFC 3339. */
+export type Instance<W extends WorkflowShapes = AnyWorkflows, Name extends NameIn<W> = NameIn<W>> = Name extends unknown
+  ? {
+      id: string;
+      workflow: Name;
+      type: W[Name]['type'];
+      key: string;
+      status: Status;
+      state: W[Name]['states'] | null;
+      /** Those that you may send now. */
+      events: EventOf<W[Name]>[];
+      variables: W[Name]['variables'];
+      title: string | null;
+      assignees: string[];
+      dueAt: string | null;
+      startedBy: string | null;
+      startedAt: string | null;
+      revision: number;
+      generation: string | null;
+      incident: { message: string; line: number } | null;
+    }
+  : never;
+
+export interface Page<W extends WorkflowShapes = AnyWorkflows, Name extends NameIn<W> = NameIn<W>> {
+  instances: Instance<W, Name>[];
+  totalCount: number;
+  /** The next page's `after`. Null on the last. */
+  next: string | null;
+}
+
+export interface ListOptions<W extends WorkflowShapes = AnyWorkflows, Name extends NameIn<W> = NameIn<W>> {
+  filter?: {
+    workflow?: Name;
+    version?: string;
+    businessObjectType?: W[Name]['type'];
+    state?: W[Name]['states'];
+    status?: Status;
+    actionable?: boolean;
+    hasIncident?: boolean;
+    assignee?: string;
+    startedBy?: string;
+    keyPrefix?: string;
+    dueBefore?: string;
+    startedAfter?: string;
+    startedBefore?: string;
+    variables?: { name: NameIn<W[Name]['variables']>; equals?: string; min?: string; max?: string }[];
+  };
+  orderBy?: 'NEWEST' | 'OLDEST' | 'DUE';
+  first?: number;
+}
+
+export interface Transition<W extends WorkflowShapes = AnyWorkflows, Name extends NameIn<W> = NameIn<W>> {
+  cursor: string;
+  sequence: number;
+  kind: TransitionKind;
+  from: W[Name]['states'] | null;
+  to: W[Name]['states'];
+  /** A REFUSED transition may name an event that the workflow does not have. */
+  event: EventOf<W[Name]> | '*timer*' | '*done*' | '*set*' | null;
+  actor: string | null;
+  message: string | null;
+  requestId: string | null;
+  at: string;
+  /** As it stood then. */
+  instance: Instance<W, Name>;
+}
+
+export interface TransitionOptions<W extends WorkflowShapes = AnyWorkflows, Name extends NameIn<W> = NameIn<W>> {
+  filter?: {
+    id?: string;
+    workflow?: Name;
+    businessObjectType?: W[Name]['type'];
+    businessObjectKey?: string;
+    to?: W[Name]['states'];
+    kinds?: TransitionKind[];
+  };
+  /** Without it, the feed begins when the first transition is asked for. */
+  after?: string | undefined;
+  /** Gets each cursor up to which all is dealt with: after each transition, and now and then while none matches. */
+  onCursor?: ((cursor: string) => unknown) | undefined;
+}
+
+export interface SendResult<W extends WorkflowShapes = AnyWorkflows, Name extends NameIn<W> = NameIn<W>> {
+  outcome: Outcome;
+  message: string | null;
+  repeated: boolean;
+  instance: Instance<W, Name>;
+}
+
+export interface CommandResult<W extends WorkflowShapes = AnyWorkflows> {
+  id: string;
+  error: FseClientError | null;
+  created: boolean | null;
+  outcome: Outcome | null;
+  message: string | null;
+  repeated: boolean | null;
+  instance: Instance<W> | null;
+}

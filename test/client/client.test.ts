@@ -1,0 +1,206 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { json } from 'node:stream/consumers';
+import { SignJWT } from 'jose';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { WebSocket } from 'ws';
+import { connect } from '../../src/client/index.js';
+import { range } from '../support/api.js';
+import { eventually } from '../support/eventually.js';
+import { serving } from '../support/fixtures.js';
+import { Process, ROOT } from '../support/process.js';
+import { startProxy } from '../support/proxy.js';
+
+vi.stubGlobal('WebSocket', WebSocket);
+const served = serving({
+  'w.fse':
+    'workflow w { input $n number optional; } state a { event add for clerk input $by number $n = $n + $by; event end terminate; }',
+  'once.fse': 'workflow once state a { initialize echo($ID) terminate; }',
+  'invoice-approval.v2.fse': readFileSync('wf/invoice-approval.v2.fse', 'utf8'),
+});
+const client = (options, base = served.process.url) =>
+  connect({ url: `${base}/graphql`, headers: { 'x-fse-roles': 'clerk', 'x-fse-actor': 'c' }, ...options });
+
+/** Each mutation reaches the gateway, and every other answer is lost. */
+function lossy() {
+  let count = 0;
+  return async (url, init) => {
+    const response = await fetch(url, init);
+    if (init.body.includes('mutation') && count++ % 2 === 0) throw new TypeError('fetch failed');
+    return response;
+  };
+}
+
+function collect(watch) {
+  const stop = new AbortController();
+  const feed = { values: [], stop: () => stop.abort() };
+  onTestFinished(feed.stop);
+  feed.ended = (async () => {
+    for await (const value of watch(stop.signal)) feed.values.push(value);
+  })().catch((error) => error);
+  return feed;
+}
+
+it('starts, sends, reads and pages, and names what is refused', async () => {
+  const fse = client();
+  const one = fse.instance('w', 'Page', '1');
+  expect(await one.start({ n: 1 })).toMatchObject({
+    created: true,
+    instance: { workflow: 'w', type: 'Page', key: '1', state: 'a', events: ['add', 'end'] },
+  });
+  expect(await one.send('add', { by: 2 })).toMatchObject({ outcome: 'APPLIED', instance: { variables: { n: '3' } } });
+  await expect(one.send('add', { by: 'x' })).rejects.toMatchObject({
+    code: 'BAD_USER_INPUT',
+    inputs: { by: expect.stringContaining('must be a number') },
+  });
+  expect([
+    (await fse.object('Page', '1').get()).map(({ status }) => status),
+    await fse.instance('none', 'T', '1').get(),
+  ]).toEqual([['NOT_STARTED', 'RUNNING'], null]);
+  await fse.batch(range(4, 2).map((n) => fse.instance('w', 'Page', String(n)).command.start()));
+  const sizes = [];
+  for await (const { instances } of fse.pages({ filter: { businessObjectType: 'Page' }, first: 2 }))
+    sizes.push(instances.length);
+  expect(sizes).toEqual([2, 2, 1]);
+});
+
+it('does nothing twice when answers are lost', async () => {
+  const fse = client({ fetch: lossy() });
+  const one = fse.instance('w', 'T', 'lost');
+  await one.start();
+  expect(await one.send('add', { by: 1 })).toMatchObject({ repeated: true });
+  const results = await fse.batch([
+    one.command.send('add', { by: 10 }),
+    one.command.send('nothing'),
+    one.command.send('add', { by: 100 }),
+  ]);
+  expect(results.map(({ error, outcome }) => error?.code ?? outcome)).toEqual([
+    'APPLIED',
+    'EVENT_NOT_AVAILABLE',
+    'APPLIED',
+  ]);
+  expect(await one.terminate()).toMatchObject({ status: 'TERMINATED', variables: { n: '111' } });
+  for (const _ of range(2)) await fse.instance('once', 'T', '1').start({}, { restart: true });
+  expect(served.site.calls('once.T.1')).toHaveLength(2);
+});
+
+it('sends a batch that is too long and too large for one request', async () => {
+  const fse = client();
+  const command = (n) => fse.instance('w', 'T', 'absent').command.send('add', { pad: 'é'.repeat(n < 30 ? 25_000 : 0) });
+  const results = await fse.batch(range(520).map(command));
+  expect(results.map(({ error }) => error.code)).toEqual(Array(520).fill('NOT_RUNNING'));
+});
+
+it('gives up after its time, at a signal, and at once at a wrong address', async () => {
+  const proxy = await startProxy(served.process.url);
+  onTestFinished(proxy.close);
+  proxy.shut();
+  const onRetry = vi.fn();
+  await expect(client({ retryFor: 300, onRetry }, proxy.url).feedCursor()).rejects.toMatchObject({
+    code: 'UNAVAILABLE',
+  });
+  expect(onRetry).toHaveBeenCalled();
+  await expect(client({}, proxy.url).list({ signal: AbortSignal.timeout(200) })).rejects.toMatchObject({
+    name: 'TimeoutError',
+  });
+  await expect(client({}, `${served.process.url}/wrong`).feedCursor()).rejects.toThrow('answered 404');
+});
+
+describe.each(['sse', 'socket'])('over %s', (subscriptions) => {
+  it('follows an instance, a list and the feed through cut connections', async () => {
+    const proxy = await startProxy(served.process.url);
+    onTestFinished(proxy.close);
+    const [fse, direct] = [client({ subscriptions }, proxy.url), client().instance('w', subscriptions, '1')];
+    const [after, filter, cursors] = [await fse.feedCursor(), { businessObjectType: subscriptions }, []];
+    const feed = collect((signal) =>
+      fse.transitions({ filter, after, signal, onCursor: (cursor) => cursors.push(cursor) }),
+    );
+    const watched = collect((signal) => fse.instance('w', subscriptions, '1').watch({ signal }));
+    const listed = collect((signal) => fse.watchList({ filter, signal }));
+    await direct.start();
+    for (const n of range(20)) {
+      await direct.send('add', { by: 1 });
+      if (n % 4 === 0) proxy.cut();
+    }
+    await eventually(() => [watched.values.at(-1)?.revision, listed.values.at(-1)?.instances[0]?.revision]).toEqual([
+      21, 21,
+    ]);
+    await eventually(() => feed.values.map(({ sequence }) => sequence)).toEqual(range(21, 1));
+    expect(cursors).toContain(feed.values.at(-1).cursor);
+    for (const each of [feed, watched, listed]) each.stop();
+    expect((await feed.ended).name).toBe('AbortError');
+    await eventually(() => served.api.metric('fse_subscribers')).toBe(0);
+    const expired = collect((signal) =>
+      fse.transitions({ after: after.replace(/(?<=\.)[^.]+(?=\.)/, (epoch) => '0'.repeat(epoch.length)), signal }),
+    );
+    expect((await expired.ended).code).toBe('CURSOR_EXPIRED');
+  });
+
+  it('goes on with a fresh token when one expires, and ends where none is valid', async () => {
+    const secret = 'x'.repeat(32);
+    const { url } = await served.site.start(['gateway'], { FSE_JWT_SECRET: secret });
+    let tokens = 0;
+    const headers = async () => {
+      tokens++;
+      const token = new SignJWT({ roles: ['clerk'] })
+        .setProtectedHeader({ alg: 'HS256' })
+        .setSubject('c')
+        .setExpirationTime('2s');
+      return { Authorization: `Bearer ${await token.sign(Buffer.from(secret))}` };
+    };
+    const watched = collect((signal) =>
+      client({ subscriptions, headers }, url).instance('w', 'Token', subscriptions).watch({ signal }),
+    );
+    await eventually(() => tokens).toBeGreaterThan(1);
+    await client().instance('w', 'Token', subscriptions).start();
+    await eventually(() => watched.values.at(-1).status).toBe('RUNNING');
+    const refused = collect((signal) => client({ subscriptions }, url).watchList({ signal }));
+    expect((await refused.ended).code).toBe('UNAUTHENTICATED');
+  });
+});
+
+it('writes the same types from a gateway as from its files', async () => {
+  const fromGateway = await served.site.run(['types', '--url', served.process.url, '--header', 'x-fse-roles: clerk']);
+  expect(fromGateway).toMatchObject({ code: 0, stdout: (await served.site.run(['types', 'wf'])).stdout });
+});
+
+it('runs the integration example, which misses nothing over its own restart', async () => {
+  const received = [];
+  const other = createServer(async (request, response) => {
+    received.push([request.headers['idempotency-key'], (await json(request)).invoice]);
+    response.end();
+  }).listen(0, '127.0.0.1');
+  onTestFinished(() => other.close());
+  await once(other, 'listening');
+  const args = [
+    `${served.process.url}/graphql`,
+    `http://127.0.0.1:${other.address().port}`,
+    served.site.path('cursor'),
+  ];
+  const run = async () => {
+    const script = new Process([process.execPath, '--import', 'tsx', 'examples/integration/forward.ts', ...args], {
+      cwd: ROOT,
+    });
+    served.site.processes.push(script);
+    await script.prints(/following from/);
+    return script;
+  };
+  const pay = async (key) => {
+    const { id, command } = client().instance('invoice-approval', 'Invoice', key);
+    await client().batch([command.start(), command.send('submit', { amount: 5 })]);
+    await served.api.as('manager', 'm').signal(id, 'approve');
+  };
+  const first = await run();
+  const before = readFileSync(served.site.path('cursor'), 'utf8');
+  await pay('1');
+  await eventually(() => [received.length, readFileSync(served.site.path('cursor'), 'utf8') !== before]).toEqual([
+    1,
+    true,
+  ]);
+  await first.stop('SIGKILL');
+  await pay('2');
+  await run();
+  await pay('3');
+  await eventually(() => [...new Map(received).values()]).toEqual(['1', '2', '3']);
+});

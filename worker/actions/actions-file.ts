@@ -1,0 +1,40 @@
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Actions } from '../../src/protocol/actions.js';
+import { messageOf } from '../../src/protocol/errors.js';
+import type { Logger } from '../../src/protocol/log.js';
+import { stampOf } from '../../src/support/file-stamp.js';
+import { loadActions } from './load.js';
+
+/** A module of actions that follows its file, and the user's own files that this imports. Running calls keep their code. */
+export class ActionsFile {
+  current: Actions = {};
+  readonly #stamps = new Map<string, string | undefined>();
+
+  constructor(
+    private readonly file: string,
+    private readonly log: Logger,
+  ) {}
+
+  async load(): Promise<this> {
+    for (const path of [resolve(this.file), ...this.#stamps.keys()]) this.#stamps.set(path, stampOf(path));
+    const watch = (path: string): void => {
+      if (!path.includes('/node_modules/') && !this.#stamps.has(path)) this.#stamps.set(path, stampOf(path));
+    };
+    // What a CommonJS module requires is not reported, but appears in Node's cache.
+    const { cache } = createRequire(import.meta.url);
+    const before = new Set(Object.keys(cache));
+    this.current = await loadActions(this.file, (url) => url.startsWith('file:') && watch(fileURLToPath(url)));
+    for (const key of Object.keys(cache)) if (!before.has(key)) watch(key.replace(/\?.*/, ''));
+    return this;
+  }
+
+  async scan(): Promise<void> {
+    if ([...this.#stamps].every(([path, stamp]) => stampOf(path) === stamp)) return;
+    await this.load().then(
+      () => this.log.info({}, `loaded the actions in ${this.file} again`),
+      (error) => this.log.error({}, `${messageOf(error)}; the last good actions stay in use`),
+    );
+  }
+}
