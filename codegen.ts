@@ -1,5 +1,3 @@
-import type { CodegenConfig } from '@graphql-codegen/cli';
-
 const client = {
   preset: 'client' as const,
   presetConfig: { fragmentMasking: false },
@@ -23,6 +21,6 @@ export default {
       config: { ...client.config, skipTypename: true, avoidOptionals: { field: true } },
       documents: ['src/client/documents.ts'],
     },
-    'test/generated/': { ...client, documents: ['test/**/*.ts', '!test/generated/**'] },
+    'test/generated/': { ...client, documents: ['test/support/*.ts'] },
   },
-} satisfies CodegenConfig;
+};

@@ -1,10 +1,10 @@
 import { Redis } from 'ioredis';
 import { compile } from '../src/language/compile.js';
 import type { Definition } from '../src/language/definition.js';
+import { Ledger } from '../src/ledger/ledger.js';
 import type { PendingCall } from '../src/machine/snapshot.js';
 import { createSnapshot, type Input } from '../src/machine/step.js';
 import { nextGeneration } from '../src/protocol/generation.js';
-import { Ledger } from '../src/protocol/ledger.js';
 import type { Publication, View } from '../src/protocol/view.js';
 import { Store } from '../src/store/store.js';
 import { createLogger } from '../src/telemetry/logger.js';

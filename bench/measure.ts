@@ -1,8 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Addresses } from '../test/support/servers.js';
+import type { Servers } from '../test/support/servers.js';
 
 export interface Bench {
-  servers: Addresses;
+  servers: Servers;
   rounds: number;
   /** A size or a count, which a tiny round shrinks. */
   scaled(amount: number): number;
@@ -14,6 +14,10 @@ export function range(length: number): number[] {
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
+}
+
+export function percentile99(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(0.99 * values.length)] ?? Number.NaN;
 }
 
 /**
@@ -86,4 +90,17 @@ export async function inLanes(width: number, count: number, work: (n: number) =>
       while (next < count) await work(next++);
     }),
   );
+}
+
+/** How many of `count` things `work` gets done a second. The clock stops when the last is published, not when it is answered. */
+export async function rateOf(
+  count: number,
+  work: () => Promise<unknown>,
+  published?: () => Promise<number>,
+): Promise<number> {
+  const target = ((await published?.()) ?? 0) + count;
+  const begun = performance.now();
+  await work();
+  await until(async () => !published || (await published()) >= target);
+  return (1000 * count) / (performance.now() - begun);
 }

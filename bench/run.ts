@@ -2,6 +2,7 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { startServers } from '../test/support/servers.js';
+import { crowd } from './cases/crowd.js';
 import { editor } from './cases/editor.js';
 import { families } from './cases/families.js';
 import { fanOut } from './cases/fan-out.js';
@@ -13,11 +14,13 @@ import { machine } from './cases/machine.js';
 import { requests } from './cases/requests.js';
 import { startUp } from './cases/start-up.js';
 import { subscribers } from './cases/subscribers.js';
+import { writes } from './cases/writes.js';
 import { type Bench, heading } from './measure.js';
 
 const TABLES: [title: string, columns: string[], cases: Record<string, (bench: Bench) => Promise<void>>][] = [
-  ['Work; baseline', ['Baseline', 'fse-gateway', 'Times as good'], { requests, 'fan-out': fanOut, machine }],
+  ['Work; baseline', ['Baseline', 'fse-gateway', 'Times as good'], { requests, writes, 'fan-out': fanOut, machine }],
   ['Growth from', ['At that size', 'At ten times', 'Ratio'], { instances, lists, subscribers, files, families }],
+  ['Many running instances', ['First', 'Second', 'Ratio'], { crowd }],
   ['Live lists', ['Figure'], { inboxes }],
   ['The editor', ['Figure'], { editor }],
   ['Start and rest', ['Figure'], { 'start-up': startUp }],

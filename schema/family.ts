@@ -1,6 +1,6 @@
 import { maySee } from '../src/machine/access.js';
 import { parseId } from '../src/machine/instance-id.js';
-import { childIds, isParentOf, isPresentChild } from '../src/machine/kin.js';
+import { childIds, isParentOf, isPresentChild } from '../src/machine/relatives.js';
 import type { StartedInstance } from '../src/service/read/instance.js';
 import { builder } from './builder.js';
 import type { Context } from './context.js';
@@ -24,7 +24,7 @@ builder.objectFields(InstanceRef, (t) => ({
     type: [InstanceRef],
     description: 'Those that its present states have started and that you may see, ended ones too.',
     resolve({ view }, _, context) {
-      if (!view?.broods) return [];
+      if (!view?.childGroups) return [];
       const ids = childIds(view.id, view);
       context.countChildren(ids.length);
       return visible(context, ids).then((found) => found.filter((each) => isPresentChild(each.view, view)));

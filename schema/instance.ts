@@ -3,8 +3,8 @@ import { assigneesOf, openEvents } from '../src/machine/access.js';
 import type { Incident } from '../src/machine/snapshot.js';
 import { readCount } from '../src/service/input.js';
 import { builder } from './builder.js';
+import { completedField } from './completed-field.js';
 import { BusinessObjectRef, EventRef, InstanceRef, StateRef, TrailEntryRef, WorkflowTypeRef } from './refs.js';
-import { completedField } from './standing.js';
 import { TimerRef } from './timer.js';
 
 export const InstanceStatus = builder.enumType('InstanceStatus', {

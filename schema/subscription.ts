@@ -2,7 +2,7 @@ import { readName, readOption } from '../src/service/input.js';
 import type { InstancePage, StateCounts } from '../src/service/lists/lists.js';
 import type { Delivery } from '../src/service/live/feed-reader.js';
 import type { ObjectState } from '../src/service/live/object-watch.js';
-import type { Offer } from '../src/service/read/catalog.js';
+import type { ServedWorkflow } from '../src/service/read/catalog.js';
 import { builder } from './builder.js';
 import { InstanceConnectionRef } from './instance-connection.js';
 import { listArguments } from './list-arguments.js';
@@ -67,7 +67,7 @@ builder.subscriptionType({
       type: [WorkflowTypeRef],
       description: 'The highest version of each workflow, and again whenever a file has changed.',
       subscribe: (_, __, { service, viewer }) => service.liveLists.workflowTypes(viewer),
-      resolve: (offers: Offer[]) => offers,
+      resolve: (workflows: ServedWorkflow[]) => workflows,
     }),
   }),
 });

@@ -27,7 +27,7 @@ WorkflowTypeRef.implement({
       type: [WorkflowTypeRef],
       description: 'The definitions of this name that an instance can start on or migrate to now, highest first.',
       resolve: ({ definition }, _, { service, viewer }) =>
-        service.catalog.versionsOf(definition.name).filter((offer) => maySeeWorkflow(offer.definition, viewer)),
+        service.catalog.versionsOf(definition.name).filter((served) => maySeeWorkflow(served.definition, viewer)),
     }),
     businessObjectTypes: t.stringList({
       description: 'The values of `bo` in its option. With none, it fits every type.',

@@ -1,20 +1,11 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { generate, loadContext } from '@graphql-codegen/cli';
 import { build } from 'esbuild';
+import { consoleOperations } from './console-operations.js';
 import { writeNotices } from './notices.js';
 
 const OUTPUT = 'dist/console';
-const GENERATED = 'console/generated/';
 const PAGES = { 'index.html': 'console/index.html', 'graphiql.html': 'console/graphiql/index.html' };
-
-/** @returns {Promise<void>} */
-async function generateTypes() {
-  const { schema, generates } = (await loadContext('codegen.ts')).getConfig();
-  const entry = generates[GENERATED];
-  if (!entry) throw new Error(`codegen.ts has no entry for ${GENERATED}`);
-  await generate({ schema, generates: { [GENERATED]: entry }, silent: true });
-}
 
 /**
  * Copies a page, with each `{{name.ending}}` replaced by the file of that name that has a content hash in it.
@@ -33,11 +24,10 @@ async function writePage(source, target, files) {
 }
 
 /**
- * Types the console's operations, and bundles it and GraphiQL into `dist/console`.
+ * Bundles the console and GraphiQL into `dist/console`.
  * @returns {Promise<void>}
  */
 export async function buildConsole() {
-  await generateTypes();
   const { metafile } = await build({
     entryPoints: { console: 'console/main.tsx', graphiql: 'console/graphiql/main.tsx', icon: 'console/icon.svg' },
     outdir: OUTPUT,
@@ -52,6 +42,7 @@ export async function buildConsole() {
     target: ['chrome123', 'firefox120', 'safari17.5'],
     legalComments: 'none',
     metafile: true,
+    plugins: [consoleOperations],
   });
   const files = Object.keys(metafile.outputs).map((path) => basename(path));
   await Promise.all([

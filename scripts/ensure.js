@@ -1,35 +1,61 @@
-// Installs and builds whatever is missing or stale. It runs before any package is there, so it imports none.
+// Installs and builds whatever is missing or stale; with --tests, what tests and checks need too.
+// It runs before any package is there, so it imports none.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
-import { BUILD_STAMP, sourceDigest } from './stamps.js';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { BUILD_STAMP, sourceDigest, TYPES_INPUTS, TYPES_STAMP } from './stamps.js';
 
 /**
- * @param {string} command
- * @param {string[]} args
+ * @param {string} what
+ * @param {string[]} command
+ * @param {string} cwd
  * @returns {void}
  */
-function run(command, args) {
-  const { status } = spawnSync(command, args, { stdio: 'inherit' });
-  if (status !== 0) process.exit(status ?? 1);
+function run(what, [program = '', ...args], cwd = '.') {
+  const begun = Date.now();
+  console.log(`${what}…`);
+  const { status, stdout, stderr, error } = spawnSync(program, args, { cwd, encoding: 'utf8' });
+  if (status !== 0) {
+    console.error(error?.message ?? stdout + stderr);
+    process.exit(status ?? 1);
+  }
+  console.log(`  done in ${Math.round((Date.now() - begun) / 1000)} s`);
 }
+
+/** @type {(path: string) => string | undefined} */
+const contentOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : undefined);
+
+/** @type {(lockfile: string) => Record<string, { version?: string, optional?: boolean }>} */
+const packagesOf = (lockfile) => JSON.parse(contentOf(lockfile) ?? '{}').packages ?? {};
 
 /**
- * @param {string} lockfile
- * @returns {Record<string, { version?: string, optional?: boolean }>}
+ * @param {string} folder
+ * @param {string} what
+ * @returns {void}
  */
-function packagesOf(lockfile) {
-  return existsSync(lockfile) ? JSON.parse(readFileSync(lockfile, 'utf8')).packages : {};
+function install(folder, what) {
+  const installed = packagesOf(`${folder}/node_modules/.package-lock.json`);
+  const needed = Object.entries(packagesOf(`${folder}/package-lock.json`)).filter(
+    ([path, { optional }]) => path && !optional,
+  );
+  if (needed.every(([path, { version }]) => installed[path]?.version === version)) return;
+  const flags = [
+    '--include=dev',
+    '--ignore-scripts',
+    '--no-audit',
+    '--no-fund',
+    '--prefer-offline',
+    '--loglevel=error',
+  ];
+  run(`Installing ${needed.length} ${what}`, ['npm', 'ci', '--prefix', '.', ...flags], folder);
 }
 
-const installed = packagesOf('node_modules/.package-lock.json');
-const isMissing = Object.entries(packagesOf('package-lock.json')).some(
-  ([path, { version, optional }]) => path !== '' && !optional && installed[path]?.version !== version,
-);
-if (isMissing) {
-  console.log('Installing packages…');
-  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error']);
-}
-if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== sourceDigest()) {
-  console.log('Building…');
-  run(process.execPath, ['scripts/build.js']);
+install('.', 'packages');
+if (contentOf(BUILD_STAMP) !== sourceDigest()) run('Building', [process.execPath, 'scripts/build.js']);
+if (process.argv.includes('--tests')) {
+  install('test', 'packages for tests');
+  const digest = sourceDigest(TYPES_INPUTS);
+  if (contentOf(TYPES_STAMP) !== digest) {
+    run('Checking operations against the schema', ['test/node_modules/.bin/graphql-codegen-esm', '--errors-only']);
+    writeFileSync(TYPES_STAMP, digest);
+  }
 }

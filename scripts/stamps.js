@@ -3,8 +3,10 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 export const BUILD_STAMP = 'dist/.stamp';
+export const TYPES_STAMP = 'test/generated/.stamp';
+export const TYPES_INPUTS = ['codegen.ts', 'schema/schema.graphql', 'console', 'src/client', 'test/support'];
 
-const BUILD_INPUTS = ['src', 'schema', 'worker', 'console', 'scripts', 'codegen.ts', 'package-lock.json'];
+const BUILD_INPUTS = ['src', 'schema', 'worker', 'console', 'scripts', 'package-lock.json'];
 
 /**
  * @param {string} path
@@ -20,11 +22,12 @@ function filesIn(path) {
 }
 
 /**
- * A hash of all that the build reads.
+ * A hash of these files and folders; by default, of all that the build reads.
+ * @param {string[]} inputs
  * @returns {string}
  */
-export function sourceDigest() {
+export function sourceDigest(inputs = BUILD_INPUTS) {
   const hash = createHash('sha256');
-  for (const file of BUILD_INPUTS.flatMap(filesIn)) hash.update(file).update(readFileSync(file));
+  for (const file of inputs.flatMap(filesIn)) hash.update(file).update(readFileSync(file));
   return hash.digest('hex');
 }

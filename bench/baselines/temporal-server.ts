@@ -20,7 +20,10 @@ const worker = await Worker.create({
   taskQueue,
   workflowsPath: fileURLToPath(new URL('workflows.ts', import.meta.url)),
   activities: {
-    publish: (standing: Standing) => redis.xadd('baseline', 'MAXLEN', '~', 100_000, '*', 'v', JSON.stringify(standing)),
+    publish: (standing: Standing) =>
+      process.argv[2] === 'yoga'
+        ? redis.publish('yoga', JSON.stringify({ sequence: standing.revision }))
+        : redis.xadd('baseline', 'MAXLEN', '~', 100_000, '*', 'v', JSON.stringify(standing)),
   },
 });
 

@@ -39,7 +39,7 @@ export async function signalled(): Promise<void> {
 /** As a team would write one workflow by hand: an Update answers at once, and an activity publishes after it. */
 export async function handWritten(): Promise<void> {
   let standing = first();
-  const outbox: Standing[] = [];
+  const outbox: Standing[] = [standing];
   setHandler(defineUpdate<Standing, [string]>('flip'), (by) => {
     standing = flipped(standing, by);
     outbox.push(standing);

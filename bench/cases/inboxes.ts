@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { PROBED, usageOf } from '../../test/support/process.js';
 import { subscribe } from '../clients.js';
-import { type Bench, inLanes, median, range, single, until } from '../measure.js';
+import { type Bench, inLanes, median, percentile99, range, single, until } from '../measure.js';
 import { claim, officeOf, personOf } from '../office.js';
 
 const INBOX =
@@ -37,9 +37,9 @@ export async function inboxes(bench: Bench): Promise<void> {
   for (const _ of range(bench.rounds)) {
     const [before, sent] = [await usageOf(gateway), results];
     const events = range(bench.scaled(500)).map((n) => delay((n * 1000) / PER_SECOND).then(oneEvent));
-    const times = (await Promise.all(events)).sort((a, b) => a - b);
+    const times = await Promise.all(events);
     figures.median.push(median(times));
-    figures.slow.push(times[Math.floor(0.99 * times.length)] ?? Number.NaN);
+    figures.slow.push(percentile99(times));
     figures.cpu.push(((await usageOf(gateway)).cpu - before.cpu) / times.length / 1000);
     figures.sent.push((results - sent) / times.length);
   }

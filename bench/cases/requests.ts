@@ -2,7 +2,7 @@ import { Site } from '../../test/support/site.js';
 import { startBaseline } from '../baselines/launch.js';
 import { graphql, post } from '../clients.js';
 import { FLIP } from '../filler.js';
-import { type Bench, compare, inLanes, latency, range, SETTLE_MS, sideBySide, until } from '../measure.js';
+import { type Bench, compare, inLanes, latency, range, rateOf, SETTLE_MS, sideBySide } from '../measure.js';
 
 export const WORKFLOWS = 'workflows { id status revision state { name } events { name } }';
 export const ONE_OBJECT = `query($key: String!) { businessObject(type: "Order", key: $key) { ${WORKFLOWS} } }`;
@@ -10,6 +10,11 @@ const MANY_OBJECTS = `query($keys: [String!]!) { businessObjects(type: "Order", 
 export const START = 'mutation($id: ID!) { start(id: $id) { created } }';
 export const SIGNAL = `mutation($id: ID!) {
   signal(id: $id, event: "flip", context: { by: "bench" }) { outcome instance { revision state { name } events { name } } } }`;
+
+/** How many transitions have been published. */
+export async function headOf({ redis, prefix }: Site): Promise<number> {
+  return Number(await redis.hget(`${prefix}meta`, 'head'));
+}
 
 /** Reads and writes over HTTP, against wfs's way and against a hand-written workflow. */
 export async function requests({ servers, rounds, scaled }: Bench): Promise<void> {
@@ -54,22 +59,15 @@ export async function requests({ servers, rounds, scaled }: Bench): Promise<void
   }
 
   const count = scaled(640);
-  /** The clock stops when the last event is published, not when it is answered. */
-  const rate =
-    (send: (n: number) => Promise<string>, published?: () => Promise<number>) => async (): Promise<number> => {
-      const target = ((await published?.()) ?? 0) + count;
-      const begun = performance.now();
-      await inLanes(16, count, send);
-      await until(async () => !published || (await published()) >= target);
-      return (1000 * count) / (performance.now() - begun);
-    };
+  const rate = (send: (n: number) => Promise<string>, published?: () => Promise<number>) => () =>
+    rateOf(count, () => inLanes(16, count, send), published);
   const [hand, wfs, product] = await sideBySide(rounds, [
     rate(
       (n) => theirs('update', 'hand', pick(n)),
       () => site.redis.xlen('baseline'),
     ),
     rate(asWfs),
-    rate(ours, async () => Number(await site.redis.hget(`${site.prefix}meta`, 'head'))),
+    rate(ours, () => headOf(site)),
   ]);
   compare(
     'Events a second, 16 callers, 64 instances; hand-written Update and publish',

@@ -69,7 +69,7 @@ export function createProgram(): Command {
     [
       flag('--data <folder>', 'where Temporal and Redis keep their data').default('.fse'),
       flag('--types <file>', 'keep what `fse types` writes fresh in this file'),
-      flag('--demo', 'start a few instances of each workflow, where the data folder is new'),
+      flag('--demo', 'start a few instances of each workflow, where there are none yet'),
       portFlag('--temporal-port <port>', "Temporal's port (default: 7233, or a free one)"),
       portFlag('--temporal-ui-port <port>', "the port of Temporal's UI (default: 8233, or a free one)"),
       portFlag('--redis-port <port>', "Redis's port (default: 6379, or a free one)"),

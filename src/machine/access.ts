@@ -3,17 +3,17 @@ import type { Expression } from '../language/expression.js';
 import { type AvailableEvent, stateNode } from '../language/outline.js';
 import { nameOf } from '../language/roster.js';
 import { itemsOf } from '../language/values/list.js';
-import type { Caller, Standing, StringMap } from './snapshot.js';
+import type { Caller, StringMap, Summary } from './snapshot.js';
 import { lookUp } from './variables.js';
 
 // Who may see an instance and send its events, for the machine and for every transport.
 // `caller.actor` is read only where a file names people: answers that did not read it are shared between callers.
 
 /** Whom an instance's variables name. */
-export type Names = Pick<Standing, 'people' | 'teams'>;
+export type Names = Pick<Summary, 'people' | 'teams'>;
 
 /** What decides which events are open. */
-export type Situation = Names & Pick<Standing, 'status' | 'state' | 'closed'> & { incident?: unknown };
+export type Situation = Names & Pick<Summary, 'status' | 'state' | 'closed'> & { incident?: unknown };
 
 /** The items of a variable, in composed form. */
 export function namesIn(text: string): string[] {

@@ -13,7 +13,7 @@ export interface Launch {
 }
 
 /** A `run` in whose scope the instance is. */
-export interface Brood {
+export interface ChildGroup {
   /** The declaring state, and the handler's place there. */
   state: string;
   handler: number;
@@ -28,12 +28,12 @@ export interface Brood {
 }
 
 /** How a child's life ended, or why it never began. */
-export type Fate = { state: string; variables: StringMap } | { problem: string };
+export type ChildResult = { state: string; variables: StringMap } | { problem: string };
 
-export type Word = { launch: string; child: number } & Fate;
+export type ChildEnd = { launch: string; child: number } & ChildResult;
 
-/** A word that waits for its turn. `brood` is that one's `since`. */
-export type HeardWord = Word & { brood: string };
+/** An end that waits for its turn. `group` is its group's `since`. */
+export type WaitingEnd = ChildEnd & { group: string };
 
 export interface ParentLink {
   id: string;
@@ -42,8 +42,8 @@ export interface ParentLink {
   depth: number;
 }
 
-/** A brood as readers get it. Its items are most often still in the variable `each`, and are then not given twice. */
-export interface BroodStanding {
+/** A group as readers get it. Its items are most often still in the variable `each`, and are then not given twice. */
+export interface ChildGroupSummary {
   workflow: string;
   since: string;
   each?: string | undefined;

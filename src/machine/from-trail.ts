@@ -1,16 +1,16 @@
 import type { Definition } from '../language/definition.js';
 import { outlineOf, type StateNode } from '../language/outline.js';
-import type { Snapshot, Standing, Timer } from './snapshot.js';
+import type { Snapshot, Summary, Timer } from './snapshot.js';
 import { describeTimers, timersAfterGoto } from './timers.js';
 import type { TrailEntry } from './transition.js';
 
 /**
- * The timers of a standing that format 1 made, which tells only when the next is due. All its timers are fixed, so the
+ * The timers of a summary that format 1 made, which tells only when the next is due. All its timers are fixed, so the
  * rest follow from when its states were entered. One that began before the trail or a migration counts from there.
  */
 function timersFromTrail(
   definition: Definition,
-  { deadline, state, updatedAt }: Standing,
+  { deadline, state, updatedAt }: Summary,
   trail: readonly TrailEntry[],
 ): Timer[] {
   if (deadline === undefined) return [];
@@ -26,19 +26,19 @@ function timersFromTrail(
   return next ? describeTimers(definition, [{ ...next, due: deadline }, ...later]) : [];
 }
 
-/** Whether a standing lacks something that format 1 did not keep. */
-export function needsTrail({ deadline, timers, startedBy, stateSince }: Standing): boolean {
+/** Whether a summary lacks something that format 1 did not keep. */
+export function needsTrail({ deadline, timers, startedBy, stateSince }: Summary): boolean {
   return (deadline !== undefined && !timers) || startedBy === undefined || stateSince === undefined;
 }
 
-/** The standing with all that its trail can add. */
-export function fromTrail<T extends Standing>(definition: Definition, standing: T, trail: readonly TrailEntry[]): T {
+/** The summary with all that its trail can add. */
+export function fromTrail<T extends Summary>(definition: Definition, summary: T, trail: readonly TrailEntry[]): T {
   const [first] = trail;
   const arrival = trail.findLast(({ kind, from, to }) => kind === 'MOVED' && from !== to) ?? first;
   return {
-    ...standing,
-    timers: standing.timers ?? timersFromTrail(definition, standing, trail),
-    startedBy: standing.startedBy ?? (first?.kind === 'STARTED' ? (first.actor ?? '') : undefined),
-    stateSince: standing.stateSince ?? arrival?.at ?? standing.updatedAt,
+    ...summary,
+    timers: summary.timers ?? timersFromTrail(definition, summary, trail),
+    startedBy: summary.startedBy ?? (first?.kind === 'STARTED' ? (first.actor ?? '') : undefined),
+    stateSince: summary.stateSince ?? arrival?.at ?? summary.updatedAt,
   };
 }

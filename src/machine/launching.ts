@@ -4,9 +4,9 @@ import { isPassing } from '../language/graph.js';
 import { itemsOf } from '../language/values/list.js';
 import { clip, jsonBytes, utf8Length } from '../language/values/text.js';
 import { attempt, evaluate, Unfit } from './evaluate.js';
-import type { Brood, Launch } from './family.js';
+import type { ChildGroup, Launch } from './family.js';
 import { MAX_ID_BYTES, UNFIT_IN_ID } from './instance-id.js';
-import { childId, runHandler } from './kin.js';
+import { childId, runHandler } from './relatives.js';
 import type { Snapshot, StringMap, Trigger } from './snapshot.js';
 import type { Turn } from './turn.js';
 import { lookUp } from './variables.js';
@@ -30,7 +30,7 @@ function argumentsOf(turn: Turn, trigger: Trigger, { args = [] }: RunHandler, be
   return context;
 }
 
-function checkItems(parent: string, { workflow, each }: RunHandler, items: Brood['items']): void {
+function checkItems(parent: string, { workflow, each }: RunHandler, items: ChildGroup['items']): void {
   const seen = new Set<string | undefined>();
   for (const item of items ?? [undefined]) {
     const holds = `${each && written(each)} holds ${JSON.stringify(clip(item ?? '', 60))}`;
@@ -43,44 +43,44 @@ function checkItems(parent: string, { workflow, each }: RunHandler, items: Brood
   }
 }
 
-function checkRoom({ definition, draft }: Turn, brood: Brood, others: readonly Brood[]): void {
-  const idsOf = (each: Brood): string[] =>
+function checkRoom({ definition, draft }: Turn, group: ChildGroup, others: readonly ChildGroup[]): void {
+  const idsOf = (each: ChildGroup): string[] =>
     (each.items ?? [undefined]).map((item) => childId(draft.id, runHandler(definition, each).workflow, item));
-  const [own, taken] = [idsOf(brood), new Set(others.flatMap(idsOf))];
+  const [own, taken] = [idsOf(group), new Set(others.flatMap(idsOf))];
   if (own.length + taken.size > MOST.children) throw new Unfit('a state runs at most 1,000 children');
   if (own.length > 0 && (draft.parent?.depth ?? 0) + 1 >= MOST.depth)
     throw new Unfit(`a family is at most ${MOST.depth} deep`);
-  if (jsonBytes([brood, ...others].map(({ context, items }) => [context, items])) > MOST.bytes)
+  if (jsonBytes([group, ...others].map(({ context, items }) => [context, items])) > MOST.bytes)
     throw new Unfit("the arguments and items of a state's `run`s pass the limit of 384 KiB");
   const shared = own.find((id) => taken.has(id));
   if (shared) throw new Unfit(`another \`run\` has started \`${shared}\` already`);
 }
 
-function launch(turn: Turn, trigger: Trigger, brood: Brood): Brood {
+function launch(turn: Turn, trigger: Trigger, group: ChildGroup): ChildGroup {
   const { draft, definition } = turn;
-  const run = runHandler(definition, brood);
-  const context = argumentsOf(turn, trigger, run, brood.context);
-  if (brood.since !== undefined)
-    return { ...brood, context, failed: [], launches: [...brood.launches, newLaunch(draft, brood.failed)] };
+  const run = runHandler(definition, group);
+  const context = argumentsOf(turn, trigger, run, group.context);
+  if (group.since !== undefined)
+    return { ...group, context, failed: [], launches: [...group.launches, newLaunch(draft, group.failed)] };
 
   const items = run.each && itemsOf(evaluate(run.each, turn.scope(trigger)));
-  checkRoom(turn, { ...brood, context, items }, draft.broods?.filter(({ since }) => since !== undefined) ?? []);
+  checkRoom(turn, { ...group, context, items }, draft.childGroups?.filter(({ since }) => since !== undefined) ?? []);
   checkItems(draft.id, run, items);
   const first = newLaunch(draft, items ? [...items.keys()] : [0]);
-  return { ...brood, context, items, since: first.id, launches: first.pending.length > 0 ? [first] : [] };
+  return { ...group, context, items, since: first.id, launches: first.pending.length > 0 ? [first] : [] };
 }
 
 /** Starts the children that are owed. Gives the first `run` that cannot start its own; those after it wait. */
 export function launchChildren(turn: Turn, trigger: Trigger): { message: string; line: number } | undefined {
   const { draft, definition } = turn;
-  for (const brood of draft.broods ?? []) {
-    if (brood.since !== undefined && brood.failed.length === 0) continue;
-    const launched = attempt(() => launch(turn, trigger, brood));
+  for (const group of draft.childGroups ?? []) {
+    if (group.since !== undefined && group.failed.length === 0) continue;
+    const launched = attempt(() => launch(turn, trigger, group));
     if (launched instanceof Unfit) {
-      const { workflow, line } = runHandler(definition, brood);
+      const { workflow, line } = runHandler(definition, group);
       return { message: `\`${workflow}\` cannot be run: ${launched.message}`, line };
     }
-    draft.broods = draft.broods?.map((each) => (each === brood ? launched : each));
+    draft.childGroups = draft.childGroups?.map((each) => (each === group ? launched : each));
   }
   return undefined;
 }

@@ -5,13 +5,13 @@ import { itemsOf } from '../language/values/list.js';
 import { clip } from '../language/values/text.js';
 import { attempt, evaluate } from './evaluate.js';
 import { keptScope } from './guards.js';
-import type { Snapshot, Standing, StringMap } from './snapshot.js';
+import type { Snapshot, StringMap, Summary } from './snapshot.js';
 
 const MAX_TITLE_LENGTH = 200;
 /** Each item is an index entry, and Redis writes an instance's all at once. */
 const MOST = { items: 500, characters: 32 * 1024 };
 
-export type Listing = Pick<Standing, 'people' | 'teams' | 'indexed'>;
+export type Listing = Pick<Summary, 'people' | 'teams' | 'indexed'>;
 
 /** The texts of the variables that access and lists depend on. Unset ones are left out. */
 export function listingOf(definition: Definition, snapshot: Snapshot): Listing {

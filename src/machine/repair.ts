@@ -5,7 +5,8 @@ import { closest, didYouMean } from '../language/suggest.js';
 import { clip } from '../language/values/text.js';
 import { versionedName } from '../language/version.js';
 import { notRunning } from './admission.js';
-import { broodsAfterMigration } from './broods.js';
+import { gatherFailures } from './child-ends.js';
+import { groupsAfterMigration } from './child-groups.js';
 import { keep } from './keep.js';
 import { excessOfListing } from './listing.js';
 import { beginInitialize, enter, runList } from './run-list.js';
@@ -14,7 +15,6 @@ import { timersAfterMigration } from './timers.js';
 import type { Refusal } from './transition.js';
 import type { Cause, Turn } from './turn.js';
 import { assign, type Changes, lookUp } from './variables.js';
-import { gatherFailures } from './words.js';
 
 /** What an operator can do to a running instance. */
 export type Repair = {
@@ -146,7 +146,7 @@ function migrate(turn: Turn, operator: Repair, target: Definition, stateMap: Str
   turn.record('MIGRATED', operator, `from ${versionedName(definition)} to ${versionedName(target)}`, to.name);
   Object.assign(draft, timersAfterMigration(draft, stateNode(definition, draft.state), to, target, mapped, turn.now));
   draft.state = to.name;
-  broodsAfterMigration(draft, definition, target, mapped);
+  groupsAfterMigration(draft, definition, target, mapped);
   draft.previous = mapped(draft.previous);
   turn.definition = target;
   const calls = [...(failed?.calls ?? []), ...(draft.abandoned?.calls ?? [])];

@@ -2,8 +2,8 @@ import type { Call, Handler } from '../language/definition.js';
 import type { Value } from '../language/expression.js';
 import { outlineOf, type StateNode, stateNode } from '../language/outline.js';
 import { clip } from '../language/values/text.js';
-import { broodsAfterGoto, endBroods } from './broods.js';
 import { startCall } from './calls.js';
+import { endChildGroups, groupsAfterGoto } from './child-groups.js';
 import { windClocks } from './clocks.js';
 import { evaluate, holds, Unfit } from './evaluate.js';
 import { joinThatHolds } from './guards.js';
@@ -36,7 +36,7 @@ export function enter(turn: Turn, trigger: Trigger, from: StateNode | undefined,
   draft.previous = trigger.origin;
   draft.timers = timers;
   draft.clocks = clocks;
-  broodsAfterGoto(draft, target);
+  groupsAfterGoto(draft, target);
   trigger.entered++;
   beginInitialize(trigger, target);
 }
@@ -82,7 +82,7 @@ function perform(turn: Turn, trigger: Trigger, instruction: Instruction): void {
       turn.draft.status = 'COMPLETED';
       turn.draft.timers = [];
       turn.draft.clocks = undefined;
-      endBroods(turn.draft);
+      endChildGroups(turn.draft);
       finish(turn, trigger, 'APPLIED');
       break;
     case 'skip':

@@ -1,5 +1,5 @@
 import type { CallPolicy, TimerKind } from '../language/definition.js';
-import type { Brood, BroodStanding, HeardWord, ParentLink } from './family.js';
+import type { ChildGroup, ChildGroupSummary, ParentLink, WaitingEnd } from './family.js';
 
 export type StringMap = Readonly<Record<string, string>>;
 export type Status = 'RUNNING' | 'COMPLETED' | 'TERMINATED';
@@ -94,7 +94,7 @@ export interface Incident {
 }
 
 /** What a reader sees of an instance. Times are milliseconds since 1970. */
-export interface Standing {
+export interface Summary {
   generation: string;
   revision: number;
   status: Status;
@@ -114,7 +114,7 @@ export interface Standing {
   startedBy?: string | undefined;
   stateSince?: number | undefined;
   parent?: ParentLink | undefined;
-  broods?: BroodStanding[] | undefined;
+  childGroups?: ChildGroupSummary[] | undefined;
   pendingAction?: { name: string; since: number } | undefined;
   incident?: Incident | undefined;
   startedAt: number;
@@ -153,9 +153,9 @@ export interface Snapshot {
   /** How many timers in a row were due as soon as they started. */
   spins?: number | undefined;
   parent?: ParentLink | undefined;
-  broods?: readonly Brood[] | undefined;
+  childGroups?: readonly ChildGroup[] | undefined;
   /** The children's ends that wait for their turn, which comes before that of waiting events. */
-  words?: readonly HeardWord[] | undefined;
+  childEnds?: readonly WaitingEnd[] | undefined;
   launchCount?: number | undefined;
 }
 
@@ -188,8 +188,8 @@ export function draftOf(snapshot: Snapshot): Snapshot & Record<keyof Snapshot, u
     clocks: snapshot.clocks,
     spins: snapshot.spins,
     parent: snapshot.parent,
-    broods: snapshot.broods,
-    words: snapshot.words,
+    childGroups: snapshot.childGroups,
+    childEnds: snapshot.childEnds,
     launchCount: snapshot.launchCount,
   };
 }
@@ -203,6 +203,6 @@ export function isBusy(snapshot: Snapshot): boolean {
 export function hasWork(snapshot: Snapshot, now: number): boolean {
   return (
     !isBusy(snapshot) &&
-    (snapshot.waiting.length > 0 || snapshot.words !== undefined || (snapshot.timers[0]?.due ?? Infinity) <= now)
+    (snapshot.waiting.length > 0 || snapshot.childEnds !== undefined || (snapshot.timers[0]?.due ?? Infinity) <= now)
   );
 }

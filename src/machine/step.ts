@@ -2,9 +2,10 @@ import type { Definition } from '../language/definition.js';
 import { TIMER_EVENT } from '../language/graph.js';
 import { stateNode } from '../language/outline.js';
 import { judge, notRunning, refusalOnArrival } from './admission.js';
-import { broodsAfterReset, endBroods } from './broods.js';
+import { hear, takeEnd } from './child-ends.js';
+import { endChildGroups, groupsAfterReset } from './child-groups.js';
 import { spend } from './clocks.js';
-import type { ParentLink, Word } from './family.js';
+import type { ChildEnd, ParentLink } from './family.js';
 import { checkInputs } from './inputs.js';
 import { keep } from './keep.js';
 import { applyRepair, type Repair, refusalOfRepair } from './repair.js';
@@ -13,14 +14,13 @@ import { type EventRequest, hasWork, isBusy, type Snapshot, type StringMap } fro
 import { timerHandler } from './timers.js';
 import type { Refusal, Transition } from './transition.js';
 import { Turn } from './turn.js';
-import { hear, takeWord } from './words.js';
 
 export type Input =
   | Repair
   | { type: 'start'; actor?: string | undefined; ticket?: string | undefined; trace?: string | undefined }
   /** `durable` marks an event whose sender was told that it is stored, so that even a refusal leaves a transition. */
   | { type: 'event'; request: EventRequest; durable?: boolean }
-  | { type: 'words'; words: readonly Word[] }
+  | { type: 'childEnds'; childEnds: readonly ChildEnd[] }
   /** Fires one due timer, or else gives a child's end or one waiting event its turn. */
   | { type: 'tick' }
   | { type: 'result'; key: string; result: unknown; scalarsOnly?: boolean }
@@ -100,8 +100,8 @@ function dispatch(turn: Turn, input: Input): Refusal | undefined {
     case 'tick':
       tick(turn);
       break;
-    case 'words':
-      hear(draft, input.words);
+    case 'childEnds':
+      hear(draft, input.childEnds);
       break;
     case 'start':
       return start(turn, input);
@@ -121,7 +121,7 @@ function dispatch(turn: Turn, input: Input): Refusal | undefined {
     case 'reset':
       draft.generation = input.generation;
       turn.record('RESET', {});
-      broodsAfterReset(turn);
+      groupsAfterReset(turn);
       break;
     case 'terminate':
       terminate(turn, input.actor, input.reason);
@@ -208,9 +208,9 @@ function tick(turn: Turn): void {
       const cause = `over ${MAX_SPINS} timers in a row were due as soon as they started; one leads back to itself with a time in the past`;
       openIncident(turn, trigger, cause, timerHandler(turn.definition, timer).line);
     }
-  } else if (draft.words?.[0]) {
+  } else if (draft.childEnds?.[0]) {
     draft.spins = undefined;
-    takeWord(turn, draft.words[0]);
+    takeEnd(turn, draft.childEnds[0]);
   } else if (request) {
     draft.waiting = draft.waiting.slice(1);
     const refusal = run(turn, request);
@@ -238,7 +238,7 @@ function terminate(turn: Turn, actor: string | undefined, reason: string | undef
   draft.status = 'TERMINATED';
   draft.timers = [];
   draft.clocks = undefined;
-  endBroods(draft);
+  endChildGroups(draft);
   draft.trigger = undefined;
   draft.call = undefined;
   draft.incident = undefined;

@@ -1,4 +1,4 @@
-import type { Standing, StringMap } from './snapshot.js';
+import type { StringMap, Summary } from './snapshot.js';
 
 const TRANSITION_KINDS = [
   'STARTED',
@@ -51,7 +51,7 @@ export interface TrailEntry {
 export interface Transition {
   entry: TrailEntry;
   /** The instance as it stood when the next transition was made or the machine stopped to wait. */
-  standing: Standing;
+  summary: Summary;
   /** The request on whose behalf it was made. */
   ticket: string | undefined;
   /** Set where the request has nothing more to wait for: its trigger ended, was given up or opened an incident. */

@@ -2,7 +2,7 @@ import type { Definition } from '../language/definition.js';
 import { clip } from '../language/values/text.js';
 import type { Scope } from './evaluate.js';
 import { draftOf, type Snapshot, type Trigger } from './snapshot.js';
-import { standingOf } from './standing.js';
+import { summaryOf } from './summary.js';
 import type { Outcome, TrailEntry, Transition, TransitionKind } from './transition.js';
 import type { Occasion } from './variables.js';
 
@@ -63,7 +63,7 @@ export class Turn {
   seal(): void {
     if (!this.#open) return;
     const { entry, ticket, settled } = this.#open;
-    this.transitions.push({ entry, standing: standingOf(this.definition, this.draft), ticket, settled });
+    this.transitions.push({ entry, summary: summaryOf(this.definition, this.draft), ticket, settled });
     this.#open = undefined;
   }
 

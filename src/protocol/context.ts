@@ -43,7 +43,9 @@ export function readStringMap(map: unknown): StringMap {
   );
 }
 
-export function withinLimit(what: string, map: StringMap): StringMap {
+/** A context, or another such map, as the API and the simulator take it. `what` names it in an error. */
+export function readContext(values: unknown, what = 'the context'): StringMap {
+  const map = readStringMap(values ?? {});
   if (jsonBytes(map) > LIMITS.contextBytes) throw new FseError('LIMIT_EXCEEDED', `${what} is over the limit of 64 KiB`);
   return map;
 }

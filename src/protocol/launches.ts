@@ -1,5 +1,5 @@
 import type { Definition } from '../language/definition.js';
-import type { Order, ParentLink, Word } from '../machine/family.js';
+import type { ChildEnd, Order, ParentLink } from '../machine/family.js';
 import type { Placement } from './payloads.js';
 
 // What passes between a parent, the workflows that run its launches, and their activities.
@@ -17,14 +17,14 @@ export interface TetherInput {
 
 /** What may be done for the first children of an order; the next part of the chain takes the others. */
 export interface Prepared {
-  offer?: { definition: Definition; placement: Placement } | undefined;
+  served?: { definition: Definition; placement: Placement } | undefined;
   verdicts: ({ generation: string } | { problem: string })[];
 }
 
 /** A launch's Signal to the parent. */
 export interface Report {
-  words: Word[];
-  /** The id of its sender, where that sends no more until these words have had their turn. */
+  childEnds: ChildEnd[];
+  /** The id of its sender, where that sends no more until these ends have had their turn. */
   waits?: string | undefined;
 }
 

@@ -29,8 +29,8 @@ export const LIMITS = {
   trailLength: 1000,
   rememberedRequests: 1000,
   /** What a run may carry over before it refuses new events. Temporal takes 2 MiB in a payload. */
-  carryBudget: 1792 * KIB,
+  runInputBudget: 1792 * KIB,
   /** What it may carry at all: a trigger that was admitted can still add variables. */
-  carryCeiling: 1950 * KIB,
+  runInputCeiling: 1950 * KIB,
   publishBatchBytes: 512 * KIB,
 } as const;

@@ -1,6 +1,7 @@
 import type { Definition } from '../language/definition.js';
 import type { Repair } from '../machine/repair.js';
-import type { EventRequest, Snapshot } from '../machine/snapshot.js';
+import type { EventRequest, Snapshot, Summary } from '../machine/snapshot.js';
+import { summaryOf } from '../machine/summary.js';
 import type { Outcome } from '../machine/transition.js';
 import { COMMAND_UPDATE, LATER_COMMAND_UPDATE } from './names.js';
 import type { KeptEntry, Publication, View } from './view.js';
@@ -33,7 +34,7 @@ export interface LaunchNotes {
 }
 
 /** All that a run starts from, be it the first or a continued one. */
-export interface Carry {
+export interface RunInput {
   definition: Definition;
   placement: Placement;
   origin: string;
@@ -46,25 +47,50 @@ export interface Carry {
 }
 
 /** The interpreter's input. A child's definition, and one of format 2, has a name of its own there, so that no process of format 1 finds it. */
-export type StoredCarry =
-  (Carry & { format: 1 }) | (Omit<Carry, 'definition'> & { format: 2; definition2: Definition });
+export type StoredRunInput =
+  (RunInput & { format: 1 }) | (Omit<RunInput, 'definition'> & { format: 2; definition2: Definition });
 
-export function storeCarry({ definition, ...rest }: Carry): StoredCarry {
+export function storeRunInput({ definition, ...rest }: RunInput): StoredRunInput {
   return definition.format === 1 && !rest.snapshot.parent
     ? { format: 1, definition, ...rest }
     : { format: 2, definition2: definition, ...rest };
 }
 
-export function readCarry(stored: StoredCarry): Carry {
+export function readRunInput(stored: StoredRunInput): RunInput {
   if (stored.format === 1) return stored;
   if (stored.format === 2) return { ...stored, definition: stored.definition2 };
   throw new Error(`this instance has format ${Object(stored).format}, from a later fse-gateway`);
+}
+
+export function viewOf(
+  { definition, placement, origin, snapshot }: Pick<RunInput, 'definition' | 'placement' | 'origin' | 'snapshot'>,
+  runId: string,
+  summary: Summary = summaryOf(definition, snapshot),
+): View {
+  const { taskQueue } = placement;
+  return {
+    format: definition.format,
+    id: snapshot.id,
+    definition: definition.hash,
+    taskQueue,
+    runId,
+    origin,
+    ...summary,
+  };
 }
 
 export type Command =
   /** `takesRepeat`: the sender reads the answer to a repeat from a rejection, which Temporal does not count. */
   | { type: 'event'; request: EventRequest; takesRepeat?: boolean }
   | (Repair & { ticket: string; placement?: Placement | undefined });
+
+export function senderOf({ event, caller }: EventRequest): Sender {
+  return { event, actor: caller.actor };
+}
+
+export function ticketOf(command: Command): string | undefined {
+  return command.type === 'event' ? command.request.ticket : command.ticket;
+}
 
 export function updateNameFor(command: Command): string {
   const isLater = command.type === 'set' || (command.type === 'migrate' && command.definition.format > 1);

@@ -1,8 +1,8 @@
-import type { Standing } from '../machine/snapshot.js';
+import type { Summary } from '../machine/snapshot.js';
 import type { Outcome, TrailEntry } from '../machine/transition.js';
 
 /** An instance as Redis holds it and as readers get it. */
-export interface View extends Standing {
+export interface View extends Summary {
   /** That of its definition. */
   format: 1 | 2;
   id: string;

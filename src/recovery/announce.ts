@@ -1,5 +1,5 @@
 import type { Client } from '@temporalio/client';
-import { Outbox } from '../protocol/outbox.js';
+import { Outbox } from '../ledger/outbox.js';
 import type { Publication } from '../protocol/view.js';
 import type { Store } from '../store/store.js';
 import type { Gap } from '../store/writer.js';

@@ -1,8 +1,6 @@
 import { OptionError, type Options, parseOption } from '../language/option.js';
 import { clip } from '../language/values/text.js';
 import { formatId, type InstanceId, parseId, UNFIT_IN_ID } from '../machine/instance-id.js';
-import type { StringMap } from '../machine/snapshot.js';
-import { withinLimit } from '../protocol/context.js';
 import { FseError } from '../protocol/errors.js';
 import { LIMITS } from '../protocol/limits.js';
 
@@ -63,10 +61,6 @@ export function readOption(option: Maybe<string>): Options | undefined {
   } catch (error) {
     throw error instanceof OptionError ? badInput(`malformed option: ${clip(error.message, 200)}`) : error;
   }
-}
-
-export function readMap(what: string, map: Maybe<StringMap>): StringMap {
-  return withinLimit(what, map ?? {});
 }
 
 export function readReason(reason: Maybe<string>): string | undefined {

@@ -1,6 +1,6 @@
 import { isUnavailable } from '../protocol/errors.js';
 import { isServing, type Status } from '../store/status.js';
-import { Bell, Loop } from '../support/time.js';
+import { Loop, Notifier } from '../support/time.js';
 import { Trouble } from '../telemetry/trouble.js';
 import type { Backends } from './backends.js';
 import type { Catalog } from './read/catalog.js';
@@ -12,7 +12,7 @@ const FIRST_POLL_MS = 25;
 export class Monitor {
   /** Undefined while Redis is unreachable. */
   status: Status | undefined;
-  readonly polled = new Bell();
+  readonly polled = new Notifier();
   /** Called when an instance has been erased, which leaves no transition. */
   readonly erasureListeners = new Set<() => void>();
   readonly #trouble: Trouble;
@@ -46,7 +46,7 @@ export class Monitor {
       this.#reached ||= !isUnavailable(error);
       this.#trouble.failed(error);
     }
-    this.polled.ring();
+    this.polled.notify();
   }
 
   get isServing(): boolean {

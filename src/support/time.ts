@@ -35,10 +35,10 @@ export class Loop {
 }
 
 /** Lets any number of tasks wait for the next time that something happens. */
-export class Bell {
+export class Notifier {
   readonly #waiters = new Set<() => void>();
 
-  /** Resolves at the next ring, or after `milliseconds`. */
+  /** Resolves at the next `notify`, or after `milliseconds`. */
   next(milliseconds: number): Promise<void> {
     return new Promise((resolve) => {
       const wake = (): void => {
@@ -51,7 +51,7 @@ export class Bell {
     });
   }
 
-  ring(): void {
+  notify(): void {
     for (const wake of this.#waiters) wake();
   }
 }

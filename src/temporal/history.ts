@@ -2,7 +2,7 @@ import type { Client } from '@temporalio/client';
 import type { Payload } from '@temporalio/common';
 import { decodeFromPayloadsAtIndex, encodeToPayloads } from '@temporalio/common/internal/internal-non-workflow';
 import type { temporal } from '@temporalio/proto';
-import { type Carry, type Run, readCarry } from '../protocol/payloads.js';
+import { type Run, type RunInput, readRunInput } from '../protocol/payloads.js';
 import { unlessNotFound } from './calls.js';
 import { pages } from './pages.js';
 
@@ -55,11 +55,11 @@ export function decode<T>(client: Client, list: { payloads?: Payload[] | null } 
 }
 
 /** What the run of an instance that has this first event began with. */
-export async function carryIn(
+export async function runInputIn(
   client: Client,
   { input }: { input?: { payloads?: Payload[] | null } | null },
-): Promise<Carry> {
-  return readCarry(await decode(client, input));
+): Promise<RunInput> {
+  return readRunInput(await decode(client, input));
 }
 
 export async function encode(client: Client, value: unknown): Promise<{ payloads: Payload[] }> {

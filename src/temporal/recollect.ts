@@ -1,10 +1,10 @@
 import type { Client } from '@temporalio/client';
 import type { Definition } from '../language/definition.js';
-import { viewOf } from '../protocol/ledger.js';
 import { COMMAND_UPDATE, LATER_COMMAND_UPDATE, PUBLISH_ACTIVITY, REPAIR_SIGNAL } from '../protocol/names.js';
 import type { Command, Reply, Run } from '../protocol/payloads.js';
+import { viewOf } from '../protocol/payloads.js';
 import type { Publication, View } from '../protocol/view.js';
-import { carryIn, decode, eventsBackwards, type HistoryEvent } from './history.js';
+import { decode, eventsBackwards, type HistoryEvent, runInputIn } from './history.js';
 
 /** What a history tells of its instance. Reading it needs no worker. */
 export type Recollection =
@@ -49,9 +49,9 @@ async function* read(client: Client, run: Run, event: HistoryEvent, completed: b
   }
   const started = event.workflowExecutionStartedEventAttributes;
   if (started) {
-    const carry = await carryIn(client, started);
-    yield { kind: 'view', view: viewOf(carry, run.runId) };
-    yield { kind: 'definition', definition: carry.definition };
-    for (const publication of carry.outbox.toReversed()) yield { kind: 'transition', publication, published: false };
+    const runInput = await runInputIn(client, started);
+    yield { kind: 'view', view: viewOf(runInput, run.runId) };
+    yield { kind: 'definition', definition: runInput.definition };
+    for (const publication of runInput.outbox.toReversed()) yield { kind: 'transition', publication, published: false };
   }
 }

@@ -8,11 +8,11 @@ import { highestVersions } from '../language/version.js';
 import type { AnyWorkflows, NameIn, NeedsNothing, WorkflowShapes } from '../language/workflow-types.js';
 import { formatId } from '../machine/instance-id.js';
 import type { Actions, ActionsOf } from '../protocol/actions.js';
+import { readContext } from '../protocol/context.js';
 import { readSource } from '../support/read-source.js';
 import { compileBeside } from './neighbours.js';
 import type { Simulation } from './simulation.js';
 import { VirtualFamily } from './virtual-family.js';
-import { readContext } from './virtual-instance.js';
 
 export type { Sender, SendResult, SimulatedInput, SimulatedTransition, Simulation } from './simulation.js';
 

@@ -1,6 +1,6 @@
 import type { Definition } from '../language/definition.js';
-import type { Fate, Order } from '../machine/family.js';
-import { childContext, childId, launchesOf, objectionTo, orderFor } from '../machine/kin.js';
+import type { ChildResult, Order } from '../machine/family.js';
+import { childContext, childId, launchesOf, objectionTo, orderFor } from '../machine/relatives.js';
 import { hasWork } from '../machine/snapshot.js';
 import type { Actions } from '../protocol/actions.js';
 import { FseError } from '../protocol/errors.js';
@@ -74,8 +74,8 @@ export class VirtualFamily implements World {
       known.delete(id);
       this.#errands.push(() => this.#dismiss(launched));
     }
-    for (const { brood, launch } of wanted.filter((each) => !known.has(each.launch.id))) {
-      const [launched, order] = [new Map(), orderFor(definition, snapshot, brood, launch)];
+    for (const { group, launch } of wanted.filter((each) => !known.has(each.launch.id))) {
+      const [launched, order] = [new Map(), orderFor(definition, snapshot, group, launch)];
       this.#launches.set(instance, known.set(launch.id, launched));
       this.#errands.push(async () => known.has(launch.id) && this.#launch(instance, order, launched));
     }
@@ -111,7 +111,7 @@ export class VirtualFamily implements World {
       launched.set(instance, child);
       await instance.run({ type: 'start', actor: order.starter });
     }
-    if (failures.length > 0) await parent.run({ type: 'words', words: failures });
+    if (failures.length > 0) await parent.run({ type: 'childEnds', childEnds: failures });
   }
 
   /** Their own children end before anything else happens, so that those ids are free too. */
@@ -130,7 +130,7 @@ export class VirtualFamily implements World {
     const child = launched?.get(instance);
     if (!parent || !link || child === undefined) return;
     launched?.delete(instance);
-    const fate: Fate = status === 'COMPLETED' ? { state, variables } : { problem: 'was terminated' };
-    this.#errands.push(() => parent.run({ type: 'words', words: [{ launch: link.launch, child, ...fate }] }));
+    const result: ChildResult = status === 'COMPLETED' ? { state, variables } : { problem: 'was terminated' };
+    this.#errands.push(() => parent.run({ type: 'childEnds', childEnds: [{ launch: link.launch, child, ...result }] }));
   }
 }

@@ -6,21 +6,14 @@ import type { ContextValues } from '../language/workflow-types.js';
 import { assigneesOf, maySee, openEvents } from '../machine/access.js';
 import { notRunning } from '../machine/admission.js';
 import type { ParentLink } from '../machine/family.js';
-import { childId, isPresentChild } from '../machine/kin.js';
+import { childId, isPresentChild } from '../machine/relatives.js';
 import { instructionAt } from '../machine/run-list.js';
-import {
-  type Caller,
-  hasWork,
-  type Snapshot,
-  type Standing,
-  type Status,
-  type StringMap,
-} from '../machine/snapshot.js';
-import { standingOf } from '../machine/standing.js';
+import { type Caller, hasWork, type Snapshot, type Status, type StringMap, type Summary } from '../machine/snapshot.js';
 import { createSnapshot, type Input, step } from '../machine/step.js';
+import { summaryOf } from '../machine/summary.js';
 import type { Outcome } from '../machine/transition.js';
 import type { Actions } from '../protocol/actions.js';
-import { readStringMap, withinLimit } from '../protocol/context.js';
+import { readContext } from '../protocol/context.js';
 import { FseError, refused } from '../protocol/errors.js';
 import { runAction } from './run-action.js';
 import type { Sender, SendResult, SimulatedInput, SimulatedTransition, Simulation } from './simulation.js';
@@ -50,11 +43,6 @@ function callerOf({ actor, roles }: Sender = {}): Caller {
   return { actor, roles: roles ?? 'all', operator: roles === undefined };
 }
 
-/** Refuses what the API refuses, so that no test passes on a context that could never be sent. */
-export function readContext(context: ContextValues = {}): StringMap {
-  return withinLimit('the context', readStringMap(context));
-}
-
 export class VirtualInstance implements Simulation {
   readonly trail: SimulatedTransition[] = [];
   readonly calls: { action: string; args: string[] }[] = [];
@@ -82,9 +70,9 @@ export class VirtualInstance implements Simulation {
   }
 
   get children(): VirtualInstance[] {
-    const own = { ...this.#standing, id: this.id };
+    const own = { ...this.#summary, id: this.id };
     const present = this.family.filter(
-      (each) => each.parent === this && isPresentChild({ ...each.#standing, id: each.id }, own),
+      (each) => each.parent === this && isPresentChild({ ...each.#summary, id: each.id }, own),
     );
     return [...new Map(present.map((each) => [each.id, each])).values()];
   }
@@ -123,7 +111,7 @@ export class VirtualInstance implements Simulation {
   }
 
   get timers(): Simulation['timers'] {
-    return (this.#standing.timers ?? []).map((timer) => ({
+    return (this.#summary.timers ?? []).map((timer) => ({
       ...timer,
       due: new Date(timer.due),
     }));
@@ -134,23 +122,23 @@ export class VirtualInstance implements Simulation {
   }
 
   get title(): string | null {
-    return this.#standing.title ?? null;
+    return this.#summary.title ?? null;
   }
 
   get assignees(): string[] {
-    return assigneesOf(this.definition, this.#standing);
+    return assigneesOf(this.definition, this.#summary);
   }
 
-  get #standing(): Standing {
-    return standingOf(this.definition, this.snapshot);
+  get #summary(): Summary {
+    return summaryOf(this.definition, this.snapshot);
   }
 
   isVisibleTo(sender?: Sender): boolean {
-    return maySee(this.definition, this.#standing, callerOf(sender));
+    return maySee(this.definition, this.#summary, callerOf(sender));
   }
 
   events(sender?: Sender): string[] {
-    const events = this.isVisibleTo(sender) ? openEvents(this.definition, this.#standing, callerOf(sender)) : [];
+    const events = this.isVisibleTo(sender) ? openEvents(this.definition, this.#summary, callerOf(sender)) : [];
     return events.map(({ handler }) => handler.name);
   }
 

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Client, Connection } from '@temporalio/client';
-import { createGateway } from 'fse-gateway';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
+import { createGateway } from '../../dist/index.js';
 import { dev, startGateway } from './support/backend.js';
 import { button, markedState, openTab, untilLive } from './support/tabs.js';
 

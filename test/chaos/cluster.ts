@@ -6,7 +6,6 @@ import { noteLog } from '../support/redis.js';
 import { slowList, startServers, steadyPort } from '../support/servers.js';
 import { ACTIONS, FRAIL_CODEC, Site } from '../support/site.js';
 import { BYSTANDER } from './bystanders.js';
-import { FAMILY } from './families.js';
 
 const WORKFLOW = `workflow chaos
   state both {
@@ -16,22 +15,26 @@ const WORKFLOW = `workflow chaos
     state b { after 1s goto a; event hop goto a; event back goto a; }
   }`;
 
-/** Two gateways and two workers, with a proxy in each connection, and the faults that can be done to them. */
-export async function startCluster() {
+/** Two gateways and two workers, with a proxy in each connection, and the faults that can be done to them. They begin as `released`, if given. */
+export async function startCluster(released) {
   const servers = await startServers(slowList(3));
-  const site = await Site.create(servers, { 'chaos.fse': WORKFLOW, 'bystander.fse': BYSTANDER, ...FAMILY });
+  const site = await Site.create(servers, { 'chaos.fse': WORKFLOW, 'bystander.fse': BYSTANDER });
   const [toRedis, toTemporal] = [await startProxy(servers.redis), await startProxy(servers.temporal)];
   const through = ['--redis', toRedis.url, '--temporal', toTemporal.address];
   const ports = [await steadyPort(), await steadyPort()];
   const doors = await Promise.all(ports.map((port) => startProxy(`http://127.0.0.1:${port}`)));
   const launch = {
-    gateway: (n) =>
-      site.start(['gateway', '-p', String(ports[n]), '--ping-interval', '3s', '--audit-interval', '20s', ...through]),
-    worker: () => site.start(['worker', '--actions', ACTIONS, '--codec', FRAIL_CODEC, ...through]),
+    gateway: (n, fse) =>
+      site.start(
+        ['gateway', '-p', String(ports[n]), '--ping-interval', '3s', ...through],
+        { FSE_AUDIT_INTERVAL: '20s' },
+        fse,
+      ),
+    worker: (_, fse) => site.start(['worker', '--actions', ACTIONS, '--codec', FRAIL_CODEC, ...through], {}, fse),
   };
   const running = {
-    gateway: await Promise.all(range(2).map(launch.gateway)),
-    worker: await Promise.all(range(2).map(launch.worker)),
+    gateway: await Promise.all(range(2).map((n) => launch.gateway(n, released))),
+    worker: await Promise.all(range(2).map((n) => launch.worker(n, released))),
   };
 
   const restartProcess = (kind, signal) => async (n, downtime) => {

@@ -3,7 +3,7 @@ import { range } from '../support/api.js';
 import { truthOf } from './verdict.js';
 
 /** Private parents whose children end by a timer from their data. Each round's sum says whether each was heard once. */
-export const FAMILY = {
+const FAMILY = {
   'parent.fse': `workflow parent { input $items list; visible to $STARTER; index $round; }
     state resting { event begin for $STARTER $round = $round + 1 $sum = 0 $pad = $X-pad goto working; }
     state working {
@@ -21,6 +21,10 @@ const LARGE = 'x'.repeat(20 * 1024);
 
 /** Keeps a few families going round, and now and then leaves a round and begins the next at once. */
 export async function startFamilies(site, anyGateway) {
+  for (const [name, source] of Object.entries(FAMILY)) site.write(`wf/${name}`, source);
+  while ((await anyGateway((api) => api.types())).length < 4) await delay(100);
+  // Each worker registers what it has seen, and the slower may not have seen both.
+  await delay(2000);
   const ids = range(PARENTS).map((n) => `parent.T.${n}`);
   const asOwner = (id, request) => anyGateway((api) => request(api.as('', `owner of ${id}`)));
   for (const id of ids) await asOwner(id, (api) => api.start(id, { context: { items: ITEMS } }));

@@ -9,6 +9,7 @@ import { startBystanders } from './bystanders.js';
 import { startCluster } from './cluster.js';
 import { keepEvidence } from './evidence.js';
 import { startFamilies } from './families.js';
+import { buildRelease } from './release.js';
 import { subscriber, toAnyGateway } from './subscribers.js';
 import { checkCallers, checkStore, checkSubscriber, truthOf } from './verdict.js';
 
@@ -19,11 +20,23 @@ const { values } = parseArgs({
     faults: number(50),
     losses: number(1),
     seed: number(1),
+    'upgrade-from': { type: 'string' },
     'no-deduplication': { type: 'boolean' },
   },
 });
 const [events, faults, losses, seed] = ['events', 'faults', 'losses', 'seed'].map((name) => Number(values[name]));
+const released = values['upgrade-from'] && (await buildRelease(values['upgrade-from']));
 const CALLERS = 12;
+/** A process that is started again is today's. */
+const UPGRADE = [
+  ['worker', 0],
+  ['gateway', 0],
+  ['worker', 1],
+  ['gateway', 1],
+].map(([kind, target]) => ({ name: `stop a ${kind}`, target, downtime: 500 }));
+/** It asks only for what every release has. */
+const SIGNAL = `mutation($id: ID!, $event: String!, $requestId: String, $wait: Boolean) {
+  signal(id: $id, event: $event, requestId: $requestId, wait: $wait) { outcome } }`;
 const TIME_LIMIT = 30 * 60_000 + events * 60;
 
 function schedule(names) {
@@ -34,7 +47,8 @@ function schedule(names) {
     if (bag.length === 0) bag.push(...names);
     plan.push({ name: bag.splice(random(bag.length), 1)[0], target: random(2), downtime: 100 + random(1400) });
   }
-  for (const n of range(losses)) plan[Math.floor(((n + 1) * faults) / (3 * losses))].name = 'empty Redis';
+  for (const n of range(released ? 0 : losses))
+    plan[Math.floor(((n + 1) * faults) / (3 * losses))].name = 'empty Redis';
   return plan;
 }
 
@@ -44,20 +58,20 @@ setTimeout(() => {
 }, TIME_LIMIT).unref();
 
 const begun = Date.now();
-const cluster = await startCluster();
+const cluster = await startCluster(released);
 let turn = 0;
 const nextUrl = () => cluster.urls[turn++ % 2];
 const anyGateway = (request) => insist(() => request(new Api(nextUrl())));
 const ending = new AbortController();
-const subscribers = ['socket', 'client', 'client', 'sse'].map((transport) =>
-  subscriber(transport, nextUrl, () => anyGateway((api) => api.cursor()), ending.signal),
+const subscribers = (released ? ['socket', 'socket', 'sse', 'sse'] : ['socket', 'client', 'client', 'sse']).map(
+  (transport) => subscriber(transport, nextUrl, () => anyGateway((api) => api.cursor()), ending.signal),
 );
 const ids = range(Math.max(16, Math.ceil(events / 200))).map((n) => `chaos.T.${n}`);
 for (const id of ids) await anyGateway((api) => api.start(id));
 const bystanders = await startBystanders(cluster.site, anyGateway);
-const families = await startFamilies(cluster.site, anyGateway);
+let families = released ? undefined : await startFamilies(cluster.site, anyGateway);
 const kinds = { ...cluster.faults, ...bystanders.faults };
-const plan = schedule(Object.keys(kinds));
+const plan = [...(released ? UPGRADE : []), ...schedule(Object.keys(kinds))];
 let expiries = 0;
 
 const told = new Map();
@@ -78,7 +92,7 @@ async function caller(number) {
     const requestId = values['no-deduplication'] ? undefined : actor;
     const send = (api) => {
       retries++;
-      return api.as('', actor).signal(id, event, { requestId, wait });
+      return api.as('', actor).request(SIGNAL, { id, event, requestId, wait });
     };
     const onRetry = () => retries++;
     const byClient = () => {
@@ -92,7 +106,7 @@ async function caller(number) {
       });
       return fse.instance(...id.split('.')).send(event, {}, { wait });
     };
-    const answer = await (number % 2 === 0 && requestId ? byClient() : anyGateway(send)).catch((error) =>
+    const answer = await (number % 2 === 0 && requestId && families ? byClient() : anyGateway(send)).catch((error) =>
       error.code === 'EVENT_NOT_AVAILABLE'
         ? { outcome: error.code }
         : Promise.reject(new Error(`${actor} to ${id}`, { cause: error })),
@@ -101,7 +115,7 @@ async function caller(number) {
   }
 }
 async function saboteur() {
-  const share = events / (faults + 1);
+  const share = events / (plan.length + 1);
   for (const [n, { name, target, downtime }] of plan.entries()) {
     allowed = (n + 2) * share;
     while (told.size < (n + 1) * share) await delay(5);
@@ -113,6 +127,7 @@ async function saboteur() {
     if (name === 'empty Redis' || name === 'roll Redis back' || (name === 'kill Redis' && (await rebuilding())))
       expiries++;
     await (kinds[name] ?? cluster.emptyRedis)(target, downtime);
+    if (n === UPGRADE.length - 1) families ??= await startFamilies(cluster.site, anyGateway);
   }
   allowed = Infinity;
 }
@@ -166,7 +181,7 @@ try {
     .map((answer) => `${[...told.values()].filter((each) => each === answer).length} ${answer}`);
   const transitions = truths.reduce((sum, { trail }) => sum + trail.length, 0);
   console.log(
-    `\nseed ${seed}: ${told.size} events (${answers.join(', ')}), ${retries} retries, ${faults} faults, ${transitions} transitions, ${families.rounds()} rounds of families`,
+    `\nseed ${seed}: ${told.size} events (${answers.join(', ')}), ${retries} retries, ${plan.length} faults, ${transitions} transitions, ${families.rounds()} rounds of families`,
   );
   console.log(
     `subscribers saw ${subscribers.map(({ stretches }) => stretches.map(({ seen }) => seen.length).join('+')).join(', ')}`,
@@ -177,7 +192,9 @@ try {
 } finally {
   ending.abort();
   if (process.exitCode)
-    console.log(`logs and histories: ${await keepEvidence(cluster.site, [...ids, ...families.ids]).catch(String)}`);
+    console.log(
+      `logs and histories: ${await keepEvidence(cluster.site, [...ids, ...(families?.ids ?? [])]).catch(String)}`,
+    );
   await cluster.stop();
 }
 process.exit();

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { SignJWT } from 'jose';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { connect } from '../../src/client/index.js';
 import { range } from '../support/api.js';
@@ -13,6 +13,7 @@ import { Process, ROOT } from '../support/process.js';
 import { startProxy } from '../support/proxy.js';
 
 vi.stubGlobal('WebSocket', WebSocket);
+afterAll(() => vi.unstubAllGlobals());
 const served = serving({
   'w.fse':
     'workflow w { input $n number optional; } state a { event add for clerk input $by number $n = $n + $by; event end terminate; }',

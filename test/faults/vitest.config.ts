@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config';
-import base from '../../vitest.config.js';
+import base from '../vitest.config.js';
 
 // Those that stop and kill a server start their own.
 export default defineConfig({

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { compile } from '../../src/language/compile.js';
-import { launchesOf } from '../../src/machine/kin.js';
+import { launchesOf } from '../../src/machine/relatives.js';
 import { createSnapshot, step } from '../../src/machine/step.js';
 import { simulate } from '../../src/testing/index.js';
 import { range } from '../support/api.js';
@@ -162,7 +162,10 @@ describe('the machine', () => {
       inputs.reduce((last, input) => step(definition, last, input, 0).snapshot, snapshot);
     return { run, first: run(createSnapshot(definition, origin), { type: 'start' }) };
   }
-  const end = (launch, child = 0) => ({ type: 'words', words: [{ launch, child, state: 'done', variables: {} }] });
+  const end = (launch, child = 0) => ({
+    type: 'childEnds',
+    childEnds: [{ launch, child, state: 'done', variables: {} }],
+  });
   const tick = { type: 'tick' };
 
   it('ignores a word that is repeated, or comes from an earlier child of the same id', () => {

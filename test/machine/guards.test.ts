@@ -4,7 +4,7 @@ import { Driver } from '../support/machine.js';
 
 const machine = (states, context) => new Driver(`workflow w ${states}`, context);
 const events = (m) =>
-  openEvents(m.definition, m.transitions.at(-1).standing, { roles: 'all' }).map(({ handler }) => handler.name);
+  openEvents(m.definition, m.transitions.at(-1).summary, { roles: 'all' }).map(({ handler }) => handler.name);
 
 describe('`when` on an event', () => {
   const source = `state outer { initialize goto inner; event e goto z;

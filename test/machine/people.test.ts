@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { assigneesOf, isActionable, maySee, openEvents } from '../../src/machine/access.js';
 import { Driver } from '../support/machine.js';
 
-const standing = (m) => m.transitions.at(-1).standing;
+const summary = (m) => m.transitions.at(-1).summary;
 function machine(header, states, variables) {
   const m = new Driver(`workflow w { ${header} } ${states}`);
   if (variables) m.set(variables);
@@ -34,7 +34,7 @@ it.each([
 ])('judges `%s` with $v = %s for %j', (attributes, v, sender, allowed) => {
   const m = machine('', `state a { event e ${attributes}; }`, { v });
   const caller = { roles: [], ...sender };
-  expect(openEvents(m.definition, standing(m), caller).length).toBe(Number(allowed));
+  expect(openEvents(m.definition, summary(m), caller).length).toBe(Number(allowed));
   expect(m.send('e', caller)).toMatchObject(allowed ? { outcome: 'APPLIED' } : { code: 'FORBIDDEN' });
 });
 
@@ -56,7 +56,7 @@ it('narrows the workflow by `visible to`, for all but operators, and judges a wa
     { roles: ['staff', 'hr'] },
     { roles: [], operator: true },
   ];
-  expect(callers.map((caller) => maySee(m.definition, standing(m), caller))).toEqual([true, false, false, true, true]);
+  expect(callers.map((caller) => maySee(m.definition, summary(m), caller))).toEqual([true, false, false, true, true]);
   expect(m.send('e', callers[2]).code).toBe('NOT_FOUND');
   m.send('pass', callers[0]);
   m.send('e', callers[0]);
@@ -70,20 +70,20 @@ it('has as assignees those whom every list may admit, but not for optional or cl
     'state a for $inner hr { event e for $v except $x; optional event f for $o; event g for $o when 1 == 2; } ',
     { inner: 'i', v: '["one","two"]', x: 'two', o: 'other' },
   );
-  expect(assigneesOf(m.definition, standing(m))).toEqual(['one']);
-  expect(isActionable(m.definition, standing(m), { roles: ['hr'], actor: 'other' })).toBe(false);
-  expect(openEvents(m.definition, standing(m), { roles: ['hr'], actor: 'other' })).toHaveLength(1);
+  expect(assigneesOf(m.definition, summary(m))).toEqual(['one']);
+  expect(isActionable(m.definition, summary(m), { roles: ['hr'], actor: 'other' })).toBe(false);
+  expect(openEvents(m.definition, summary(m), { roles: ['hr'], actor: 'other' })).toHaveLength(1);
 });
 
 it('has a title while it can be worked out, and keeps the time in a state over a `goto` to itself', () => {
   const m = machine('title `{$n * 2} for {$STARTER}`;', 'state a { event again goto a; event on goto b; } state b {}');
-  expect(standing(m).title).toBeUndefined();
+  expect(summary(m).title).toBeUndefined();
   m.set({ n: '2' });
   m.at(5);
   m.send('again');
-  expect(standing(m)).toMatchObject({ title: '4 for starter', stateSince: 0, startedBy: 'starter' });
+  expect(summary(m)).toMatchObject({ title: '4 for starter', stateSince: 0, startedBy: 'starter' });
   m.send('on');
-  expect(standing(m).stateSince).toBe(5);
+  expect(summary(m).stateSince).toBe(5);
 });
 
 it('keeps the variables that are indexed or name people within their limit, wherever they are set', () => {

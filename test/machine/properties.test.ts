@@ -81,11 +81,11 @@ it('numbers transitions with no gaps, each from the state that the last one left
   fc.assert(
     fc.property(definition, script, (first, steps) => {
       const { snapshot, transitions } = play(first, steps);
-      const seen = transitions.map(({ entry, standing }) => [
+      const seen = transitions.map(({ entry, summary }) => [
         entry.sequence,
-        standing.revision,
+        summary.revision,
         entry.from,
-        standing.state,
+        summary.state,
       ]);
       expect(seen).toEqual(
         transitions.map(({ entry }, index) => [index + 1, index + 1, transitions[index - 1]?.entry.to, entry.to]),

@@ -342,12 +342,12 @@ describe('the trail', () => {
     m.send('submit', { context: { amount: '500' }, actor: 'clerk-1' });
     m.send('approve', { actor: 'manager-1' });
     m.answer('R');
-    const seen = m.transitions.map(({ entry, standing }) => [
+    const seen = m.transitions.map(({ entry, summary }) => [
       entry.kind,
-      standing.revision,
-      standing.status,
-      standing.pendingAction?.name,
-      standing.variables.receipt,
+      summary.revision,
+      summary.status,
+      summary.pendingAction?.name,
+      summary.variables.receipt,
     ]);
     expect(seen.slice(2)).toEqual([
       ['MOVED', 3, 'RUNNING', undefined, undefined],
@@ -360,7 +360,7 @@ describe('the trail', () => {
   it('has no STAYED for an initialize that called no action, but shows its assignments', () => {
     const { transitions } = machine('state a { initialize $x = 1 halt; }');
     expect(transitions).toMatchObject([
-      { entry: { kind: 'STARTED', from: undefined }, standing: { variables: { x: '1' } } },
+      { entry: { kind: 'STARTED', from: undefined }, summary: { variables: { x: '1' } } },
     ]);
   });
 });

@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config';
-import base from '../../vitest.config.js';
+import base from '../vitest.config.js';
 
 // These install packages from the registries, which takes too long for `npm test`.
 export default defineConfig({

@@ -9,6 +9,8 @@ export interface Launch {
   cwd?: string | undefined;
   env?: Record<string, string | undefined> | undefined;
   input?: string | undefined;
+  /** Another build's `fse`. */
+  fse?: string | undefined;
 }
 
 const running = new Set<ChildProcess>();
@@ -72,7 +74,7 @@ export class Process {
 }
 
 export function launchFse(args: string[], launch?: Launch): Process {
-  return new Process([process.execPath, FSE, ...args], launch);
+  return new Process([process.execPath, launch?.fse ?? FSE, ...args], launch);
 }
 
 export async function runFse(

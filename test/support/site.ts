@@ -82,15 +82,15 @@ export class Site {
     };
   }
 
-  launch(args: string[], env?: Launch['env']): Process {
-    const launched = launchFse(args, this.launchOptions(env));
+  launch(args: string[], env?: Launch['env'], fse?: string): Process {
+    const launched = launchFse(args, { ...this.launchOptions(env), fse });
     this.processes.push(launched);
     return launched;
   }
 
   /** Starts a command that serves, and waits until it is ready. */
-  async start(args: string[], env?: Launch['env']): Promise<Running> {
-    const launched = this.launch(args, env);
+  async start(args: string[], env?: Launch['env'], fse?: string): Promise<Running> {
+    const launched = this.launch(args, env, fse);
     return Object.assign(launched, { url: await launched.prints(/ready at (http:\S+)\/graphql|ready on the/) });
   }
 

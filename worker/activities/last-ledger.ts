@@ -2,7 +2,7 @@ import type { Client } from '@temporalio/client';
 import { Worker } from '@temporalio/worker';
 import { DeterminismViolationError } from '@temporalio/workflow';
 import { REMAINS_QUERY, REMAINS_REPLAY } from '../../src/protocol/names.js';
-import { type Carry, type Run, readCarry, type StoredCarry } from '../../src/protocol/payloads.js';
+import { type Run, type RunInput, readRunInput, type StoredRunInput } from '../../src/protocol/payloads.js';
 import { Gate } from '../../src/support/concurrency.js';
 import { callTemporal } from '../../src/temporal/calls.js';
 import { type HistoryEvent, historyOfRun } from '../../src/temporal/history.js';
@@ -21,16 +21,16 @@ function isOutput(event: HistoryEvent): boolean {
   );
 }
 
-async function byReplay(client: Client, run: Run): Promise<Carry | undefined> {
+async function byReplay(client: Client, run: Run): Promise<RunInput | undefined> {
   const all = await historyOfRun(client, run.id, run.runId);
   const lastTask = all.findLastIndex((event) => event.workflowTaskCompletedEventAttributes);
   const events = all.slice(
     0,
     all.findIndex((event, index) => index > lastTask && !isOutput(event)),
   );
-  let carry: Carry | undefined;
-  const keep = (_: unknown, latest: Carry): void => {
-    carry = latest;
+  let runInput: RunInput | undefined;
+  const keep = (_: unknown, latest: RunInput): void => {
+    runInput = latest;
   };
   const options = {
     replayName: REMAINS_REPLAY,
@@ -41,7 +41,7 @@ async function byReplay(client: Client, run: Run): Promise<Carry | undefined> {
   };
   try {
     await replays.pass(() => Worker.runReplayHistory(options, { events }, run.id));
-    return carry;
+    return runInput;
   } catch (error) {
     if (!(error instanceof DeterminismViolationError)) throw error;
     return undefined;
@@ -52,8 +52,11 @@ async function byReplay(client: Client, run: Run): Promise<Carry | undefined> {
  * A terminated run's ledger after its last workflow task. Temporal takes no Query for a run whose task kept failing, so
  * that one is replayed here. Undefined where this code cannot replay it.
  */
-export function lastLedger(client: Client, run: Run, lastTask: number): Promise<Carry | undefined> {
+export function lastLedger(client: Client, run: Run, lastTask: number): Promise<RunInput | undefined> {
   const ask = () =>
-    client.workflow.getHandle(run.id, run.runId).query<StoredCarry, [number]>(REMAINS_QUERY, lastTask).then(readCarry);
+    client.workflow
+      .getHandle(run.id, run.runId)
+      .query<StoredRunInput, [number]>(REMAINS_QUERY, lastTask)
+      .then(readRunInput);
   return callTemporal(client, 8000, ask).catch(() => byReplay(client, run));
 }

@@ -4,12 +4,12 @@ import { jsonBytes } from '../../src/language/values/text.js';
 import { highestVersions } from '../../src/language/version.js';
 import type { Order } from '../../src/machine/family.js';
 import { parseId } from '../../src/machine/instance-id.js';
-import { childId, objectionTo } from '../../src/machine/kin.js';
+import { childId, objectionTo } from '../../src/machine/relatives.js';
 import { FseError } from '../../src/protocol/errors.js';
 import { nextGeneration } from '../../src/protocol/generation.js';
 import type { LaunchInput, Prepared } from '../../src/protocol/launches.js';
 import { INSTANCE_WORKFLOW } from '../../src/protocol/names.js';
-import type { Carry } from '../../src/protocol/payloads.js';
+import type { RunInput } from '../../src/protocol/payloads.js';
 import type { View } from '../../src/protocol/view.js';
 import type { Store } from '../../src/store/store.js';
 import { Gate } from '../../src/support/concurrency.js';
@@ -27,7 +27,7 @@ type Verdict = Prepared['verdicts'][number];
 
 const later = (why: string): FseError => new FseError('UNAVAILABLE', `children cannot be started while ${why}`);
 
-async function findOffer(store: Store, workflow: string): Promise<Prepared['offer']> {
+async function findWorkflow(store: Store, workflow: string): Promise<Prepared['served']> {
   const table = await store.definitions.loadCatalog();
   if (!table) throw later('Redis lacks the list of workflows');
   const files = table.queues.flatMap(({ files: all, ...placement }) => all.map((file) => ({ ...file, placement })));
@@ -57,7 +57,7 @@ async function makeWay(
   let run = await describe(client, id);
   if (run && run.type !== INSTANCE_WORKFLOW)
     return { problem: "Temporal holds another application's workflow with its id" };
-  const earlier = run && (await inputOf<Carry>(client, { id, runId: run.runId }));
+  const earlier = run && (await inputOf<RunInput>(client, { id, runId: run.runId }));
   if (run?.status.name === 'RUNNING') {
     const link = earlier?.snapshot.parent;
     if (link?.id === parent.id && link.launch < parent.launch) {
@@ -85,13 +85,13 @@ export async function prepareChildren(client: Client, store: Store, order: Launc
   const ids = order.children.slice(0, SHARE.children).map(({ item }) => childId(parent.id, workflow, item));
   const stored = await store.views.read(ids.flatMap((id) => parseId(id) ?? []));
   if (!stored.serving) throw later('Redis is rebuilt');
-  const offer = await findOffer(store, workflow);
+  const served = await findWorkflow(store, workflow);
   // The context is in a child's memo too.
-  const share = Math.max(1, Math.floor(SHARE.bytes / (jsonBytes(offer) + 2 * jsonBytes(order.context) + 2000)));
+  const share = Math.max(1, Math.floor(SHARE.bytes / (jsonBytes(served) + 2 * jsonBytes(order.context) + 2000)));
   const gate = new Gate(CONCURRENCY);
   const verdicts = ids.slice(0, share).map((id, index) => {
-    const problem = objectionTo(order, order.children[index]?.item, offer?.definition);
+    const problem = objectionTo(order, order.children[index]?.item, served?.definition);
     return problem ? { problem } : gate.pass(() => makeWay(client, store, order, id, stored.views[index]?.[0]));
   });
-  return { offer, verdicts: await Promise.all(verdicts) };
+  return { served, verdicts: await Promise.all(verdicts) };
 }

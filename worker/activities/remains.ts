@@ -1,22 +1,22 @@
 import type { Client } from '@temporalio/client';
 import { jsonBytes } from '../../src/language/values/text.js';
+import { Ledger } from '../../src/ledger/ledger.js';
 import type { EventRequest } from '../../src/machine/snapshot.js';
-import { Ledger } from '../../src/protocol/ledger.js';
 import { LIMITS } from '../../src/protocol/limits.js';
 import { EVENT_SIGNAL, WFS_EVENT_SIGNAL } from '../../src/protocol/names.js';
-import type { Carry, Remains, Run, TerminationDetails } from '../../src/protocol/payloads.js';
+import type { Remains, Run, RunInput, TerminationDetails } from '../../src/protocol/payloads.js';
 import { abruptEnd, type KeptEntry, keptEntry, newest, type Publication, type View } from '../../src/protocol/view.js';
 import { wfsRequest } from '../../src/protocol/wfs.js';
 import { announce } from '../../src/recovery/announce.js';
 import type { Store } from '../../src/store/store.js';
 import { describeInstance } from '../../src/temporal/calls.js';
-import { carryIn, decode, eventsBackwards, timeOf } from '../../src/temporal/history.js';
+import { decode, eventsBackwards, runInputIn, timeOf } from '../../src/temporal/history.js';
 import { recollect } from '../../src/temporal/recollect.js';
 import { lastLedger } from './last-ledger.js';
 
 /** The end of a terminated run's history, from its last workflow task on. */
 interface Ending {
-  carry: Carry | undefined;
+  runInput: RunInput | undefined;
   /** Events that Temporal stored and no task took up, oldest first. */
   unseen: EventRequest[];
   at: number;
@@ -25,7 +25,7 @@ interface Ending {
 }
 
 async function readEnding(client: Client, run: Run): Promise<Ending> {
-  const ending: Ending = { carry: undefined, unseen: [], at: 0 };
+  const ending: Ending = { runInput: undefined, unseen: [], at: 0 };
   for await (const event of eventsBackwards(client, run)) {
     ending.at ||= timeOf(event);
     const terminated = event.workflowExecutionTerminatedEventAttributes;
@@ -39,10 +39,10 @@ async function readEnding(client: Client, run: Run): Promise<Ending> {
     if (signalName === WFS_EVENT_SIGNAL) ending.unseen.unshift(wfsRequest(await decode(client, input)));
 
     const started = event.workflowExecutionStartedEventAttributes;
-    if (started) ending.carry = await carryIn(client, started);
+    if (started) ending.runInput = await runInputIn(client, started);
     const lastTask = event.workflowTaskCompletedEventAttributes?.startedEventId;
     if (lastTask) {
-      ending.carry = await lastLedger(client, run, Number(lastTask));
+      ending.runInput = await lastLedger(client, run, Number(lastTask));
       break;
     }
   }
@@ -89,10 +89,10 @@ export async function publishRemains(client: Client, store: Store, run: Run): Pr
   // A reset terminates the run that it replaces, and the instance lives on.
   if ((await describeInstance(client, run.id))?.runId !== run.runId) return null;
   const ending = await readEnding(client, run);
-  const { carry, unseen, at, actor, reason } = ending;
-  if (!carry) return publishWhatIsWritten(client, store, run, ending);
+  const { runInput, unseen, at, actor, reason } = ending;
+  if (!runInput) return publishWhatIsWritten(client, store, run, ending);
 
-  const ledger = new Ledger(carry, run.runId);
+  const ledger = new Ledger(runInput, run.runId);
   for (const request of unseen) {
     if (ledger.reusesId(request)) ledger.refuseReuse(request, at);
     if (ledger.outcomeOf(request.ticket)) continue;

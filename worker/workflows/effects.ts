@@ -1,7 +1,7 @@
 import { type ActivityOptions, CancellationScope, scheduleActivity, sleep } from '@temporalio/workflow';
-import type { Ledger } from '../../src/protocol/ledger.js';
+import type { Ledger } from '../../src/ledger/ledger.js';
 import { PUBLISH_ACTIVITY } from '../../src/protocol/names.js';
-import type { Carry } from '../../src/protocol/payloads.js';
+import type { RunInput } from '../../src/protocol/payloads.js';
 import { runCall } from './calls.js';
 import { Launches } from './launches.js';
 import type { Wake } from './wake.js';
@@ -25,10 +25,10 @@ export class Effects {
 
   constructor(
     private readonly ledger: Ledger,
-    carry: Carry,
+    runInput: RunInput,
     private readonly wake: Wake,
   ) {
-    this.launches = new Launches(ledger, carry, this.#shield, wake);
+    this.launches = new Launches(ledger, runInput, this.#shield, wake);
   }
 
   /** True while Temporal runs the call that the machine waits for. */

@@ -1,6 +1,6 @@
 import { ApplicationFailure, defineQuery, defineSignal, defineUpdate, patched, setHandler } from '@temporalio/workflow';
+import type { Ledger } from '../../src/ledger/ledger.js';
 import type { Caller, EventRequest } from '../../src/machine/snapshot.js';
-import type { Ledger } from '../../src/protocol/ledger.js';
 import * as names from '../../src/protocol/names.js';
 import type { Command, Reply, StateAnswer, StateQuestion } from '../../src/protocol/payloads.js';
 import { type WfsInstance, wfsInstance, wfsRequest } from '../../src/protocol/wfs.js';

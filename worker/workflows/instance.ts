@@ -10,13 +10,13 @@ import {
   type WorkflowInfo,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { Fate } from '../../src/machine/family.js';
+import { Ledger } from '../../src/ledger/ledger.js';
+import type { ChildResult } from '../../src/machine/family.js';
 import { hasWork } from '../../src/machine/snapshot.js';
 import { nextGeneration } from '../../src/protocol/generation.js';
-import { Ledger } from '../../src/protocol/ledger.js';
 import { LIMITS } from '../../src/protocol/limits.js';
 import { REMAINS_QUERY, REMAINS_REPLAY } from '../../src/protocol/names.js';
-import { type Carry, readCarry, type StoredCarry, storeCarry } from '../../src/protocol/payloads.js';
+import { type RunInput, readRunInput, type StoredRunInput, storeRunInput } from '../../src/protocol/payloads.js';
 import { Effects } from './effects.js';
 import { setHandlers } from './handlers.js';
 import { hooks, takeReset } from './interceptors.js';
@@ -32,12 +32,12 @@ const WAIT_FOR_PUBLISH = { events: 1500, bytes: 8_000_000 };
 /** Temporal ends a run at 51,200 events or 50 MB. Short of that, even a running action is given up and made again. */
 const LAST_RESORT = { events: 30_000, bytes: 35_000_000 };
 
-function shouldContinue(ledger: Ledger, effects: Effects, carry: Carry, info: WorkflowInfo): boolean {
+function shouldContinue(ledger: Ledger, effects: Effects, runInput: RunInput, info: WorkflowInfo): boolean {
   const { historyLength, historySize, continueAsNewSuggested } = info;
   // Not the task queue of `workflowInfo()`, which is another in a replay.
-  const moved = ledger.placement.taskQueue !== carry.placement.taskQueue;
+  const moved = ledger.placement.taskQueue !== runInput.placement.taskQueue;
   const due = historyLength >= CONTINUE_AT_EVENTS || continueAsNewSuggested || moved;
-  if (!due || ledger.bytes > LIMITS.carryCeiling || !effects.launches.isSettled) return false;
+  if (!due || ledger.bytes > LIMITS.runInputCeiling || !effects.launches.isSettled) return false;
   const past = ({ events, bytes }: typeof LAST_RESORT): boolean => historyLength > events || historySize > bytes;
   if (effects.callInFlight) return past(LAST_RESORT);
   return !effects.publishInFlight || past(WAIT_FOR_PUBLISH);
@@ -48,23 +48,23 @@ function shouldContinue(ledger: Ledger, effects: Effects, carry: Carry, info: Wo
  * the ledger never happened, so the ledger is kept as it was before each task, and the Query says which task was the last.
  */
 function keepCheckpoints(ledger: Ledger): () => void {
-  let before: Carry | undefined;
+  let before: RunInput | undefined;
   let [previousTask, task] = [0, workflowInfo().historyLength];
-  setHandler(defineQuery<StoredCarry, [number]>(REMAINS_QUERY), (lastTask) =>
-    storeCarry(before && (task !== lastTask || task === previousTask) ? before : ledger.toCarry()),
+  setHandler(defineQuery<StoredRunInput, [number]>(REMAINS_QUERY), (lastTask) =>
+    storeRunInput(before && (task !== lastTask || task === previousTask) ? before : ledger.toRunInput()),
   );
   return () => {
     [previousTask, task] = [task, workflowInfo().historyLength];
-    before = ledger.toCarry();
+    before = ledger.toRunInput();
   };
 }
 
-const { remains } = proxySinks<{ remains: { keep(carry: Carry): void } }>();
+const { remains } = proxySinks<{ remains: { keep(runInput: RunInput): void } }>();
 
 /** The interpreter: one workflow type for every definition. A child's result is how it has ended. */
-export async function fseInstance(input: StoredCarry): Promise<Fate | undefined> {
-  const carry = readCarry(input);
-  const ledger = new Ledger(carry, workflowInfo().runId);
+export async function fseInstance(input: StoredRunInput): Promise<ChildResult | undefined> {
+  const runInput = readRunInput(input);
+  const ledger = new Ledger(runInput, workflowInfo().runId);
   const causes = new Set<Cause>(['other']);
   const wake: Wake = (cause) => causes.add(cause);
   const noticeReset = (): void => {
@@ -80,7 +80,7 @@ export async function fseInstance(input: StoredCarry): Promise<Fate | undefined>
     noticeReset();
   };
 
-  if (ledger.snapshot.revision === 0) ledger.apply({ type: 'start', ...carry.start }, Date.now());
+  if (ledger.snapshot.revision === 0) ledger.apply({ type: 'start', ...runInput.start }, Date.now());
   noticeReset();
   setHandlers(ledger, wake);
 
@@ -91,7 +91,7 @@ export async function fseInstance(input: StoredCarry): Promise<Fate | undefined>
     wake('other');
   });
 
-  const effects = new Effects(ledger, carry, wake);
+  const effects = new Effects(ledger, runInput, wake);
   const isForRemains = workflowInfo().taskQueue.startsWith(REMAINS_REPLAY);
   await CancellationScope.nonCancellable(async () => {
     let seen = { now: Date.now(), info: workflowInfo() };
@@ -102,12 +102,12 @@ export async function fseInstance(input: StoredCarry): Promise<Fate | undefined>
       causes.clear();
       if (updated || stirred) seen = { now: Date.now(), info: workflowInfo() };
       if (hasWork(ledger.snapshot, seen.now)) ledger.advance(Date.now());
-      if (isForRemains) remains.keep(ledger.toCarry());
+      if (isForRemains) remains.keep(ledger.toRunInput());
       const running = ledger.snapshot.status === 'RUNNING';
       if (!running && ledger.outbox.isEmpty) return;
-      if (running && shouldContinue(ledger, effects, carry, seen.info)) {
+      if (running && shouldContinue(ledger, effects, runInput, seen.info)) {
         await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(
-          storeCarry({ ...ledger.toCarry(), launches: effects.launches.notes }),
+          storeRunInput({ ...ledger.toRunInput(), launches: effects.launches.notes }),
         );
       }
       effects.sync(stirred && !updated);

@@ -14,14 +14,14 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import { jsonBytes } from '../../src/language/values/text.js';
-import type { Fate, Word } from '../../src/machine/family.js';
-import { childContext, childId } from '../../src/machine/kin.js';
+import { firstRunInput } from '../../src/ledger/first-run.js';
+import type { ChildEnd, ChildResult } from '../../src/machine/family.js';
+import { childContext, childId } from '../../src/machine/relatives.js';
 import { messageOf } from '../../src/protocol/errors.js';
-import { firstCarry } from '../../src/protocol/first-carry.js';
 import type { Ending, LaunchInput, Prepared, Report } from '../../src/protocol/launches.js';
 import { memoOf } from '../../src/protocol/memo.js';
 import * as names from '../../src/protocol/names.js';
-import { storeCarry } from '../../src/protocol/payloads.js';
+import { storeRunInput } from '../../src/protocol/payloads.js';
 import { FAMILY_OPTIONS, isOrphaned } from './tether.js';
 
 /** What a parent may be sent before it has dealt with any of it. A parent under an incident could not hold it all. */
@@ -34,11 +34,11 @@ function problemOf(error: unknown): string {
 }
 
 /** Runs the children of a launch as Temporal's own, and tells their parent how each has ended. */
-class Nursery {
+class ChildRunner {
   dismissed = false;
   /** The parent has dealt with all that it was sent. */
   mayGoOn = true;
-  readonly #words: Word[] = [];
+  readonly #childEnds: ChildEnd[] = [];
   readonly #running = new Set<Ending['children'][number]>();
   /** Children that the parent has not been told of. Until they are prepared, there is at least one. */
   #untold = 1;
@@ -50,13 +50,14 @@ class Nursery {
   /** Resolves when the rest of the chain has closed. */
   async begin(): Promise<void> {
     const { order } = this;
-    const { offer, verdicts } = await scheduleActivity<Prepared>(names.PREPARE_ACTIVITY, [order], FAMILY_OPTIONS);
+    const { served, verdicts } = await scheduleActivity<Prepared>(names.PREPARE_ACTIVITY, [order], FAMILY_OPTIONS);
     if (this.dismissed) return;
     this.#untold = verdicts.length;
     this.#starts = order.children.slice(0, verdicts.length).map(async ({ child, item }, index) => {
       const verdict = verdicts[index];
-      const tell = (fate: Fate): void => void this.#words.push({ launch: order.parent.launch, child, ...fate });
-      if (offer && verdict && 'generation' in verdict) await this.#start(offer, verdict.generation, item, tell);
+      const tell = (result: ChildResult): void =>
+        void this.#childEnds.push({ launch: order.parent.launch, child, ...result });
+      if (served && verdict && 'generation' in verdict) await this.#start(served, verdict.generation, item, tell);
       else tell({ problem: `could not be started: ${verdict && 'problem' in verdict ? verdict.problem : ''}` });
     });
     const children = order.children.slice(verdicts.length);
@@ -72,18 +73,18 @@ class Nursery {
   }
 
   async #start(
-    { definition, placement }: NonNullable<Prepared['offer']>,
+    { definition, placement }: NonNullable<Prepared['served']>,
     generation: string,
     item: string | undefined,
-    tell: (fate: Fate) => void,
+    tell: (result: ChildResult) => void,
   ): Promise<void> {
     const { parent, workflow, starter: actor } = this.order;
     const [id, context] = [childId(parent.id, workflow, item), childContext(this.order, item)];
-    const carry = firstCarry(definition, placement, { id, generation, context, now: Date.now(), actor, parent });
-    const handle = await startChild<(input: unknown) => Promise<Fate>>(names.INSTANCE_WORKFLOW, {
+    const runInput = firstRunInput(definition, placement, { id, generation, context, now: Date.now(), actor, parent });
+    const handle = await startChild<(input: unknown) => Promise<ChildResult>>(names.INSTANCE_WORKFLOW, {
       workflowId: id,
       taskQueue: placement.taskQueue,
-      args: [storeCarry(carry)],
+      args: [storeRunInput(runInput)],
       memo: memoOf(context),
       workflowIdReusePolicy: 'ALLOW_DUPLICATE',
       parentClosePolicy: 'TERMINATE',
@@ -93,10 +94,10 @@ class Nursery {
     this.#running.add(running);
     void handle
       .result()
-      .catch((error): Fate => ({ problem: problemOf(error) }))
-      .then((fate) => {
+      .catch((error): ChildResult => ({ problem: problemOf(error) }))
+      .then((result) => {
         this.#running.delete(running);
-        tell(fate);
+        tell(result);
       });
   }
 
@@ -104,17 +105,17 @@ class Nursery {
   async report(): Promise<void> {
     const parent = getExternalWorkflowHandle(this.order.parent.id);
     for (let sent = 0; this.#untold > 0; ) {
-      await condition(() => this.dismissed || (this.mayGoOn && this.#words.length > 0));
+      await condition(() => this.dismissed || (this.mayGoOn && this.#childEnds.length > 0));
       if (this.dismissed) return;
-      const last = this.#words.findIndex((word) => {
-        sent += jsonBytes(word);
+      const last = this.#childEnds.findIndex((end) => {
+        sent += jsonBytes(end);
         return sent > WINDOW_BYTES;
       });
-      const words = this.#words.splice(0, last < 0 ? this.#words.length : last + 1);
-      this.#untold -= words.length;
+      const childEnds = this.#childEnds.splice(0, last < 0 ? this.#childEnds.length : last + 1);
+      this.#untold -= childEnds.length;
       this.mayGoOn = last < 0 || this.#untold === 0;
       if (!this.mayGoOn) sent = 0;
-      const report: Report = { words, waits: this.mayGoOn ? undefined : workflowInfo().workflowId };
+      const report: Report = { childEnds, waits: this.mayGoOn ? undefined : workflowInfo().workflowId };
       await parent.signal(names.REPORT_SIGNAL, report).catch(() => {
         this.dismissed = true;
       });
@@ -138,18 +139,18 @@ class Nursery {
  */
 export function fseLaunch(order: LaunchInput): Promise<void> {
   const { cancelRequested } = CancellationScope.current();
-  const nursery = new Nursery(order);
+  const runner = new ChildRunner(order);
   const dismiss = (): void => {
-    nursery.dismissed = true;
+    runner.dismissed = true;
   };
   setHandler(defineSignal(names.DISMISS_SIGNAL), dismiss);
   setHandler(defineSignal(names.GO_ON_SIGNAL), () => {
-    nursery.mayGoOn = true;
+    runner.mayGoOn = true;
   });
   return CancellationScope.nonCancellable(async () => {
     void isOrphaned(cancelRequested, order.parent).then((orphaned) => orphaned && dismiss());
-    const chain = nursery.begin();
-    await Promise.race([Promise.all([chain, nursery.report()]), condition(() => nursery.dismissed)]);
-    await nursery.endChildren();
+    const chain = runner.begin();
+    await Promise.race([Promise.all([chain, runner.report()]), condition(() => runner.dismissed)]);
+    await runner.endChildren();
   });
 }

@@ -6,11 +6,11 @@ import {
   startChild,
   workflowInfo,
 } from '@temporalio/workflow';
-import { launchesOf, orderFor } from '../../src/machine/kin.js';
+import type { Ledger } from '../../src/ledger/ledger.js';
+import { launchesOf, orderFor } from '../../src/machine/relatives.js';
 import type { LaunchInput, Report, TetherInput } from '../../src/protocol/launches.js';
-import type { Ledger } from '../../src/protocol/ledger.js';
 import * as names from '../../src/protocol/names.js';
-import type { Carry, LaunchNotes } from '../../src/protocol/payloads.js';
+import type { LaunchNotes, RunInput } from '../../src/protocol/payloads.js';
 import type { Wake } from './wake.js';
 
 const REMEMBERED_DISMISSALS = 8;
@@ -25,13 +25,13 @@ export class Launches {
 
   constructor(
     private readonly ledger: Ledger,
-    carry: Carry,
+    runInput: RunInput,
     private readonly scope: CancellationScope,
     private readonly wake: Wake,
   ) {
-    for (const { launch } of launchesOf(carry.snapshot)) this.#known.set(launch.id, 'inherited');
-    this.#waiters = new Map(carry.launches?.waiters);
-    this.#dismissed = carry.launches?.dismissed ?? [];
+    for (const { launch } of launchesOf(runInput.snapshot)) this.#known.set(launch.id, 'inherited');
+    this.#waiters = new Map(runInput.launches?.waiters);
+    this.#dismissed = runInput.launches?.dismissed ?? [];
     setHandler(defineSignal<[Report]>(names.REPORT_SIGNAL), (report) => this.#hear(report));
   }
 
@@ -49,7 +49,7 @@ export class Launches {
   /** Returns whether it has asked Temporal for anything. */
   sync(): boolean {
     const { definition, snapshot } = this.ledger;
-    if (!snapshot.broods && this.#known.size + this.#waiters.size === 0) return false;
+    if (!snapshot.childGroups && this.#known.size + this.#waiters.size === 0) return false;
     const before = this.#inFlight;
     const wanted = this.#wanted();
     for (const [launch, state] of this.#known) {
@@ -60,10 +60,10 @@ export class Launches {
       this.#signal(workflowId, names.DISMISS_SIGNAL);
     }
     const awaitsDismissal = [...this.#known.keys()].some((launch) => !wanted.has(launch));
-    for (const { brood, launch } of launchesOf(snapshot)) {
+    for (const { group, launch } of launchesOf(snapshot)) {
       const [state, parent] = [this.#known.get(launch.id), { id: snapshot.id, launch: launch.id }];
       if (!state && !awaitsDismissal) {
-        const order = { ...orderFor(definition, snapshot, brood, launch), follows: this.#dismissed };
+        const order = { ...orderFor(definition, snapshot, group, launch), follows: this.#dismissed };
         this.#start(names.LAUNCH_WORKFLOW, names.launchId(parent), order);
       } else if (state === 'inherited')
         this.#start(names.TETHER_WORKFLOW, names.tetherId(parent, workflowInfo().continuedFromExecutionRunId ?? ''), {
@@ -71,7 +71,7 @@ export class Launches {
         });
     }
     for (const [workflowId, launch] of this.#waiters) {
-      if (snapshot.words?.some((word) => word.launch === launch)) continue;
+      if (snapshot.childEnds?.some((end) => end.launch === launch)) continue;
       this.#waiters.delete(workflowId);
       if (wanted.has(launch)) this.#signal(workflowId, names.GO_ON_SIGNAL);
     }
@@ -82,13 +82,13 @@ export class Launches {
     return new Set(launchesOf(this.ledger.snapshot).map(({ launch }) => launch.id));
   }
 
-  #hear({ words, waits }: Report): void {
+  #hear({ childEnds, waits }: Report): void {
     const before = this.#wanted();
-    this.ledger.apply({ type: 'words', words }, Date.now());
+    this.ledger.apply({ type: 'childEnds', childEnds }, Date.now());
     // A launch that has told all ends by itself.
     const after = this.#wanted();
     for (const launch of before) if (!after.has(launch)) this.#known.delete(launch);
-    if (waits && words[0]) this.#waiters.set(waits, words[0].launch);
+    if (waits && childEnds[0]) this.#waiters.set(waits, childEnds[0].launch);
     this.wake('other');
   }
 
@@ -105,7 +105,7 @@ export class Launches {
   /** Someone has ended a launch's workflow with Temporal's own tools, and its children with it. */
   #lose(id: string): void {
     const { pending = [] } = launchesOf(this.ledger.snapshot).find(({ launch }) => launch.id === id)?.launch ?? {};
-    this.#hear({ words: pending.map((child) => ({ launch: id, child, problem: 'was terminated' })) });
+    this.#hear({ childEnds: pending.map((child) => ({ launch: id, child, problem: 'was terminated' })) });
   }
 
   #signal(workflowId: string, name: string): void {

@@ -10,6 +10,7 @@ import { choosePort, LOOPBACK } from '../../embedded/ports.js';
 import { REDIS, TEMPORAL } from '../../embedded/programs.js';
 import { startRedis } from '../../embedded/redis-server.js';
 import { LOCAL_NAMESPACE, startTemporal } from '../../embedded/temporal-server.js';
+import { messageOf } from '../../protocol/errors.js';
 import { watchAuthor } from '../dev-watch.js';
 import type { GatewayFlags, ProcessFlags, WorkerFlags } from '../flags.js';
 import { type Life, live } from '../lifecycle.js';
@@ -38,7 +39,7 @@ async function startServers(
 ): Promise<{ temporal: string; redis: string; ui: string; data: string }> {
   const folder = await openDataFolder(flags.data);
   life.defer(folder.release);
-  const [temporalProgram, redisProgram] = [await findProgram(TEMPORAL, life), await findProgram(REDIS, life)];
+  const [temporalProgram, redisProgram] = await Promise.all([findProgram(TEMPORAL, life), findProgram(REDIS, life)]);
   const temporalPort = await choosePort('Temporal', flags.temporalPort, 7233);
   const uiPort = await choosePort("Temporal's UI", flags.temporalUiPort, 8233);
   const redisPort = await choosePort('Redis', flags.redisPort, 6379);
@@ -109,6 +110,12 @@ export function dev(flags: DevFlags): Promise<void> {
     say(
       `\n${rows.map(([name = '', value]) => `  ${name.padEnd(13)}${value}`).join('\n')}\n\nReady. Ctrl-C stops it and keeps the data.`,
     );
+    if (flags.demo) {
+      void (await import('../demo.js')).startDemo(`${url}/graphql`, files.definitions).then(
+        (started) => started && life.log.info({}, 'started a few instances to look at'),
+        (error) => life.signal.aborted || life.log.warn({}, `no demo was started: ${messageOf(error)}`),
+      );
+    }
     await life.forever();
   });
 }

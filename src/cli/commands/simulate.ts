@@ -73,7 +73,7 @@ class Session {
     }
   }
 
-  printStanding(): void {
+  printSummary(): void {
     const { state, status, variables, deadline, incident, assignees, now } = this.simulation;
     say(`\n${status} in ${state}`);
     if (assignees.length > 0) say(`  waits for: ${assignees.join(', ')}`);
@@ -139,7 +139,7 @@ const explain = (error: unknown): string =>
   error instanceof FseError ? `${error.code}: ${error.message}` : messageOf(error);
 
 async function converse(session: Session, simulation: Simulation): Promise<void> {
-  session.printStanding();
+  session.printSummary();
   if (simulation.status !== 'RUNNING') return;
   say(
     '\nType an event with its context (submit amount=500), time passing (+2d), the next caller (@name), or Ctrl-D to end.',
@@ -149,7 +149,7 @@ async function converse(session: Session, simulation: Simulation): Promise<void>
   for await (const line of lines) {
     if (line.trim())
       await session.take(line).then(
-        () => session.printStanding(),
+        () => session.printSummary(),
         (error) => say(explain(error)),
       );
     if (simulation.status !== 'RUNNING') break;
@@ -173,5 +173,5 @@ export async function simulate(file: string, steps: string[], flags: SimulateFla
     const told = (error: unknown): string => [explain(error), slipAhead(error)].filter(Boolean).join('; ');
     await session.take(step).catch((error) => Promise.reject(new Error(`step "${step}": ${told(error)}`)));
   }
-  session.printStanding();
+  session.printSummary();
 }

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { inputsOf } from '../../language/graph.js';
 import { outlineOf } from '../../language/outline.js';
 import { type Viewer, visibilityOf } from '../../service/access.js';
-import { type Catalog, type Offer, optionsOf } from '../../service/read/catalog.js';
+import { type Catalog, optionsOf, type ServedWorkflow } from '../../service/read/catalog.js';
 import type { ListSizes } from './cost.js';
 
 /** Instances may run on definitions that the catalog no longer has, so no list counts as shorter than this. */
@@ -13,7 +13,7 @@ function summarize(lengths: number[]): { usual: number; most: number } {
   return { usual: Math.max(FLOOR, mean), most: lengths.reduce((most, length) => Math.max(most, length), 2 * FLOOR) };
 }
 
-const measured = new WeakMap<readonly Offer[], LRUCache<string, ListSizes>>();
+const measured = new WeakMap<readonly ServedWorkflow[], LRUCache<string, ListSizes>>();
 
 /** Only what the viewer may see counts, or a cost would tell of the rest. */
 export function listSizesOf(catalog: Catalog, viewer: Viewer): ListSizes {

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { isUnavailable } from '../../protocol/errors.js';
 import { type FeedEntry, formatCursor, type Place } from '../../store/feed.js';
 import type { Status } from '../../store/status.js';
-import { Bell, Loop, pause } from '../../support/time.js';
+import { Loop, Notifier, pause } from '../../support/time.js';
 import type { Backends } from '../backends.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
@@ -54,7 +54,7 @@ export class FeedReader {
   live = false;
   /** How long after it was made the last transition was delivered, in milliseconds. */
   delay = 0;
-  readonly aligned = new Bell();
+  readonly aligned = new Notifier();
   /** Instances whose delivered transitions a restart of Redis has lost, for the repair to take first. */
   readonly suspects = new Set<string>();
   /** The position of each instance's last delivery. */
@@ -155,7 +155,7 @@ export class FeedReader {
     } else if (this.place.position < status.head) await this.#passGap(this.place, status);
     this.#job = status.job;
     this.live = status.state !== 'checking';
-    this.aligned.ring();
+    this.aligned.notify();
     return this.live ? this.place : undefined;
   }
 

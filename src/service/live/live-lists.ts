@@ -2,7 +2,7 @@ import { maySeeWorkflow } from '../../machine/access.js';
 import { FseError } from '../../protocol/errors.js';
 import type { ChangeMark } from '../../store/indexes.js';
 import { Gate } from '../../support/concurrency.js';
-import { Bell, Loop } from '../../support/time.js';
+import { Loop, Notifier } from '../../support/time.js';
 import { Trouble } from '../../telemetry/trouble.js';
 import { type Viewer, visibilityOf } from '../access.js';
 import type { Backends } from '../backends.js';
@@ -11,7 +11,7 @@ import { type InstanceFilter, readFilter } from '../lists/filter.js';
 import { Groups } from '../lists/groups.js';
 import type { InstancePage, ListRequest, Lists, StateCounts } from '../lists/lists.js';
 import { Selection } from '../lists/selection.js';
-import type { Catalog, Offer } from '../read/catalog.js';
+import type { Catalog, ServedWorkflow } from '../read/catalog.js';
 import type { DefinitionCache } from '../read/definition-cache.js';
 import { SharedWork } from '../shared-work.js';
 import type { FeedReader } from './feed-reader.js';
@@ -28,7 +28,7 @@ export class LiveLists {
   readonly #audience = new ListAudience<LiveList<object>>();
   readonly #stale = new Set<LiveList<object>>();
   readonly #gate = new Gate(READS_AT_ONCE);
-  readonly #bell = new Bell();
+  readonly #notifier = new Notifier();
   readonly #loop: Loop;
   #round = new SharedWork<object>();
   #mark: ChangeMark | undefined;
@@ -62,7 +62,7 @@ export class LiveLists {
   }
 
   /** No instance is NOT_STARTED, so only a change of the catalog reads this again. */
-  workflowTypes(viewer: Viewer): Stream<Offer[]> {
+  workflowTypes(viewer: Viewer): Stream<ServedWorkflow[]> {
     return this.#open(viewer, { status: 'NOT_STARTED' }, null, async (reader) =>
       this.catalog.visible(reader, undefined, undefined),
     );
@@ -98,7 +98,7 @@ export class LiveLists {
 
   #call(): void {
     this.#called = true;
-    this.#bell.ring();
+    this.#notifier.notify();
   }
 
   #doubtAll(): void {
@@ -109,7 +109,7 @@ export class LiveLists {
   /** A change that comes with no transition, such as an erasure, is seen at the next slot. */
   async #turn(): Promise<void> {
     const isIdle = this.#audience.all.size === 0;
-    if (!this.#called) await this.#bell.next(isIdle ? 60_000 : SLOT_MS - (Date.now() % SLOT_MS));
+    if (!this.#called) await this.#notifier.next(isIdle ? 60_000 : SLOT_MS - (Date.now() % SLOT_MS));
     this.#called = false;
     if (this.#audience.all.size === 0) return;
     await this.#findConcerned();

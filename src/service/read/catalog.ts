@@ -16,7 +16,7 @@ export interface WorkflowType {
 }
 
 /** A definition that new instances can take. */
-export interface Offer extends WorkflowType, Placement {}
+export interface ServedWorkflow extends WorkflowType, Placement {}
 
 export const optionsOf = onceEach((definition: Definition): Options => parseOption(definition.option ?? ''));
 
@@ -35,11 +35,11 @@ export class Catalog {
   /** 0 until a table has been read. */
   revision = 0;
   /** The highest version of each workflow, by name. */
-  latest: readonly Offer[] = [];
+  latest: readonly ServedWorkflow[] = [];
   readonly listeners = new Set<() => void>();
-  #versions = new Map<string, Offer[]>();
-  #byType = new Map<string, Offer[]>();
-  #untyped: Offer[] = [];
+  #versions = new Map<string, ServedWorkflow[]>();
+  #byType = new Map<string, ServedWorkflow[]>();
+  #untyped: ServedWorkflow[] = [];
   #job = '';
   #loading: Promise<void> | undefined;
   readonly #saved = new Set<string>();
@@ -68,22 +68,22 @@ export class Catalog {
     if (!table) return;
     const found = await this.definitions.load(table.queues.flatMap(({ files }) => files.map(({ hash }) => hash)));
     if (table.revision <= this.revision) return;
-    const offers = table.queues.flatMap(({ files, taskQueue, defaults }) =>
+    const workflows = table.queues.flatMap(({ files, taskQueue, defaults }) =>
       files.flatMap(({ hash }) => {
         // A worker that has been down since Redis lost its data brings its definitions back when it returns.
         const definition = found.get(hash);
         return definition ? [{ definition, taskQueue, defaults }] : [];
       }),
     );
-    this.#index(offers);
+    this.#index(workflows);
     this.revision = table.revision;
     for (const listener of this.listeners) listener();
   }
 
-  #index(offers: Offer[]): void {
+  #index(workflows: ServedWorkflow[]): void {
     this.#versions = new Map();
-    for (const offer of offers.sort((a, b) => compareVersions(b.definition.version, a.definition.version))) {
-      this.#versions.set(offer.definition.name, [...this.versionsOf(offer.definition.name), offer]);
+    for (const served of workflows.sort((a, b) => compareVersions(b.definition.version, a.definition.version))) {
+      this.#versions.set(served.definition.name, [...this.versionsOf(served.definition.name), served]);
     }
     this.latest = [...this.#versions.values()].flatMap((versions) => versions.slice(0, 1)).sort(byName);
     const types = new Set(this.latest.flatMap(({ definition }) => optionsOf(definition).get('bo') ?? []));
@@ -92,26 +92,28 @@ export class Catalog {
   }
 
   /** Highest first. */
-  versionsOf(name: string): readonly Offer[] {
+  versionsOf(name: string): readonly ServedWorkflow[] {
     return this.#versions.get(name) ?? [];
   }
 
   /** The highest version of each workflow that fits a type of business object, by name. */
-  forType(type: string): readonly Offer[] {
+  forType(type: string): readonly ServedWorkflow[] {
     return this.#byType.get(type) ?? this.#untyped;
   }
 
-  visible(caller: Caller, type: string | undefined, option: Options | undefined): Offer[] {
-    const offers = type === undefined ? this.latest : this.forType(type);
-    return offers.filter(({ definition }) => maySeeWorkflow(definition, caller) && fits(definition, undefined, option));
+  visible(caller: Caller, type: string | undefined, option: Options | undefined): ServedWorkflow[] {
+    const workflows = type === undefined ? this.latest : this.forType(type);
+    return workflows.filter(
+      ({ definition }) => maySeeWorkflow(definition, caller) && fits(definition, undefined, option),
+    );
   }
 
   /** The version asked for, or else the highest, if the caller may see it. `""` asks for the one that has none. */
-  find(caller: Caller, name: string, version: string | undefined): Offer | undefined {
-    const offer = this.versionsOf(name).find(
+  find(caller: Caller, name: string, version: string | undefined): ServedWorkflow | undefined {
+    const served = this.versionsOf(name).find(
       ({ definition }) => version === undefined || (definition.version ?? '') === version,
     );
-    return offer && maySeeWorkflow(offer.definition, caller) ? offer : undefined;
+    return served && maySeeWorkflow(served.definition, caller) ? served : undefined;
   }
 
   namedRoles(): string[] {
@@ -119,7 +121,7 @@ export class Catalog {
   }
 
   /** An instance must not get a definition that only this process still knows. */
-  async ensureStored({ definition }: Offer): Promise<void> {
+  async ensureStored({ definition }: ServedWorkflow): Promise<void> {
     if (this.#saved.has(definition.hash)) return;
     await this.store.definitions.save([definition]);
     this.#saved.add(definition.hash);

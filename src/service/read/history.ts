@@ -4,7 +4,7 @@ import { maySeeWorkflow } from '../../machine/access.js';
 import type { Caller } from '../../machine/snapshot.js';
 import { FseError } from '../../protocol/errors.js';
 import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
-import { carryIn, historyOfRun } from '../../temporal/history.js';
+import { historyOfRun, runInputIn } from '../../temporal/history.js';
 import { wasErased } from '../../temporal/marks.js';
 import { badInput } from '../input.js';
 import type { Instance } from './instance.js';
@@ -21,11 +21,16 @@ export async function historyOf(
   }
   const events = await historyOfRun(client, id, runId);
   const started = events[0]?.workflowExecutionStartedEventAttributes;
-  const carry = started?.workflowType?.name === INSTANCE_WORKFLOW ? await carryIn(client, started) : undefined;
+  const runInput = started?.workflowType?.name === INSTANCE_WORKFLOW ? await runInputIn(client, started) : undefined;
   // Before a restart, a private instance may have been someone else's.
   const isAnothers =
-    carry?.origin !== view?.origin && (definition.visibleTo || carry?.definition.visibleTo) && !caller.operator;
-  if (!carry || isAnothers || !maySeeWorkflow(carry.definition, caller) || (await wasErased(client, carry.snapshot))) {
+    runInput?.origin !== view?.origin && (definition.visibleTo || runInput?.definition.visibleTo) && !caller.operator;
+  if (
+    !runInput ||
+    isAnothers ||
+    !maySeeWorkflow(runInput.definition, caller) ||
+    (await wasErased(client, runInput.snapshot))
+  ) {
     throw new FseError('NOT_FOUND', `Temporal holds no such run of \`${id}\``);
   }
   return JSON.parse(historyToJSON({ events })).events;

@@ -99,8 +99,8 @@ export class Lookups {
     resident: StartedInstance | undefined,
   ): Instance | null {
     if (resident) return maySee(resident.definition, resident.view, caller) ? resident : null;
-    const offer = this.catalog.find(caller, workflow, undefined);
-    return offer && !offer.definition.partOf && fits(offer.definition, type) ? notStarted(offer, type, key) : null;
+    const served = this.catalog.find(caller, workflow, undefined);
+    return served && !served.definition.partOf && fits(served.definition, type) ? notStarted(served, type, key) : null;
   }
 
   /** One instance for each workflow that fits, started or not, and the running ones whose file is gone. */
@@ -114,8 +114,9 @@ export class Lookups {
       return offered && maySee(definition, view, caller) && fits(definition, undefined, option);
     });
     const taken = new Set(residents.map(({ definition }) => definition.name));
-    for (const offer of this.catalog.visible(caller, type, option)) {
-      if (!taken.has(offer.definition.name) && !offer.definition.partOf) instances.push(notStarted(offer, type, key));
+    for (const served of this.catalog.visible(caller, type, option)) {
+      if (!taken.has(served.definition.name) && !served.definition.partOf)
+        instances.push(notStarted(served, type, key));
     }
     return instances.sort(byName);
   }

@@ -1,7 +1,7 @@
-import { isParentOf } from '../../machine/kin.js';
+import { isParentOf } from '../../machine/relatives.js';
 import type { TetherInput } from '../../protocol/launches.js';
 import { finishId, INSTANCE_WORKFLOW, launchPrefix } from '../../protocol/names.js';
-import type { Carry } from '../../protocol/payloads.js';
+import type { RunInput } from '../../protocol/payloads.js';
 import type { View } from '../../protocol/view.js';
 import type { Erasure } from '../../store/erasures.js';
 import { forEachConcurrently } from '../../support/concurrency.js';
@@ -27,8 +27,8 @@ async function runsOf({ client }: Backends, { id, generation, runId: last }: Era
   const query = `WorkflowType = ${literal(INSTANCE_WORKFLOW)} AND WorkflowId = ${literal(id)}`;
   for await (const { runId } of listRuns(client, query)) {
     // By its own input, since a new instance may have the id already, and some of Temporal's stores ignore case.
-    const carry = await inputOf<Carry>(client, { id, runId });
-    if (carry && carry.origin <= generation) runs.add(runId);
+    const runInput = await inputOf<RunInput>(client, { id, runId });
+    if (runInput && runInput.origin <= generation) runs.add(runId);
   }
   return [...new Set([...runs].toReversed()).add(last)];
 }

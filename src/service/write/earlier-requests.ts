@@ -1,9 +1,9 @@
+import { fingerprintOf, REUSED_ID } from '../../ledger/request-memory.js';
 import type { EventRequest } from '../../machine/snapshot.js';
 import type { Outcome } from '../../machine/transition.js';
 import { unlessUnavailable } from '../../protocol/errors.js';
-import { senderOf } from '../../protocol/ledger.js';
 import { LIMITS } from '../../protocol/limits.js';
-import { fingerprintOf, REUSED_ID } from '../../protocol/request-memory.js';
+import { senderOf } from '../../protocol/payloads.js';
 import type { View } from '../../protocol/view.js';
 import type { Backends } from '../backends.js';
 import { queryState } from '../read/fallback.js';

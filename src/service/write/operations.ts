@@ -1,6 +1,7 @@
 import { refusalOfMigration } from '../../machine/repair.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { lookUp } from '../../machine/variables.js';
+import { readContext } from '../../protocol/context.js';
 import { type FseError, refused, unlessUnavailable } from '../../protocol/errors.js';
 import type { Command, Run, TerminationDetails } from '../../protocol/payloads.js';
 import { markTerminated, newest } from '../../protocol/view.js';
@@ -9,14 +10,14 @@ import { callTemporal, describeInstance, unlessNotFound } from '../../temporal/c
 import { encode } from '../../temporal/history.js';
 import { requireOperator, type Viewer } from '../access.js';
 import type { Backends } from '../backends.js';
-import { type Address, type Maybe, readId, readMap, readName, readReason } from '../input.js';
+import { type Address, type Maybe, readId, readName, readReason } from '../input.js';
 import type { Catalog } from '../read/catalog.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
 import { toOpenRun } from './runs.js';
 import { PATIENCE_MS, runningTrigger, type Sender } from './sender.js';
 import { anonymousTicket } from './signals.js';
-import { chooseOffer } from './starts.js';
+import { chooseWorkflow } from './starts.js';
 import { ended, findStarted } from './targets.js';
 import { noticeTermination } from './terminations.js';
 
@@ -82,7 +83,10 @@ export class Operations {
   }
 
   async setVariables(viewer: Viewer, id: string, given: StringMap, reason: Maybe<string>): Promise<StartedInstance> {
-    const pairs = Object.entries(readMap('`variables`', given)).map(([name, text]) => [name.normalize('NFC'), text]);
+    const pairs = Object.entries(readContext(given, '`variables`')).map(([name, text]) => [
+      name.normalize('NFC'),
+      text,
+    ]);
     const details = { variables: Object.fromEntries(pairs), reason: readReason(reason) };
     const instance = await this.#running(viewer, readId(id), 'setVariables');
     return this.#repair(instance, { type: 'set', ...details, ...signed(viewer) });
@@ -96,11 +100,11 @@ export class Operations {
 
   async migrate(viewer: Viewer, request: MigrateRequest): Promise<StartedInstance> {
     const address = readId(request.id);
-    const pairs = Object.entries(readMap('the state map', request.stateMap));
+    const pairs = Object.entries(readContext(request.stateMap, 'the state map'));
     const stateMap = Object.fromEntries(pairs.map(([from, to]) => [from.normalize('NFC'), to.normalize('NFC')]));
     const instance = await this.#running(viewer, address, 'migrate');
-    const offer = chooseOffer(this.catalog, viewer, address, request.version);
-    const { definition, taskQueue, defaults } = offer;
+    const served = chooseWorkflow(this.catalog, viewer, address, request.version);
+    const { definition, taskQueue, defaults } = served;
     const { id, state, pendingAction, incident, ...view } = instance.view;
 
     const inPlace = view.definition === definition.hash && view.taskQueue === taskQueue;
@@ -114,7 +118,7 @@ export class Operations {
       return instance;
     }
     if (needless) return instance;
-    await this.catalog.ensureStored(offer).catch(unlessUnavailable);
+    await this.catalog.ensureStored(served).catch(unlessUnavailable);
     const placement = { taskQueue, defaults };
     return this.#repair(instance, { type: 'migrate', definition, stateMap, placement, ...signed(viewer) });
   }

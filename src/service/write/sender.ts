@@ -1,11 +1,10 @@
 import { ApplicationFailure, WorkflowUpdateFailedError } from '@temporalio/client';
 import { ERROR_CODES, FseError, unlessUnavailable } from '../../protocol/errors.js';
-import { senderOf, ticketOf } from '../../protocol/ledger.js';
 import { REPEAT_FAILURE } from '../../protocol/names.js';
-import { type Command, type Reply, type Run, updateNameFor } from '../../protocol/payloads.js';
+import { type Command, type Reply, type Run, senderOf, ticketOf, updateNameFor } from '../../protocol/payloads.js';
 import { newest } from '../../protocol/view.js';
 import { Gates } from '../../support/concurrency.js';
-import { Bell, pause } from '../../support/time.js';
+import { Notifier, pause } from '../../support/time.js';
 import { callTemporal, unlessNotFound, usedUpIn } from '../../temporal/calls.js';
 import type { Backends } from '../backends.js';
 import { type Delivery, type FeedReader, topic } from '../live/feed-reader.js';
@@ -105,10 +104,10 @@ export class Sender {
   ): Promise<Begun | Reply> {
     const deadline = Date.now() + PATIENCE_MS;
     const arrived: Delivery[] = [];
-    const bell = new Bell();
+    const notifier = new Notifier();
     const deliver = (delivery: Delivery): void => {
       arrived.push(delivery);
-      bell.ring();
+      notifier.notify();
     };
     const stop = this.reader.listen([topic.id(id)], { deliver, interrupt: () => {} });
     try {
@@ -118,7 +117,7 @@ export class Sender {
       let reply: Reply = first;
       let settled = isSettled(reply);
       while (!settled && Date.now() < deadline) {
-        if (arrived.length === 0) await bell.next(Math.min(POLL_MS, deadline - Date.now()));
+        if (arrived.length === 0) await notifier.next(Math.min(POLL_MS, deadline - Date.now()));
         for (const delivery of arrived.splice(0)) {
           if (settled) break;
           const concerns = relevant(delivery, first.view);

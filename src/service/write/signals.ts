@@ -3,13 +3,14 @@ import { maySee } from '../../machine/access.js';
 import { incidentOpen } from '../../machine/admission.js';
 import type { EventRequest, StringMap } from '../../machine/snapshot.js';
 import type { Outcome } from '../../machine/transition.js';
+import { readContext } from '../../protocol/context.js';
 import { refused, unlessUnavailable } from '../../protocol/errors.js';
 import { type Reply, type Run, ticketFor } from '../../protocol/payloads.js';
 import { activeTraceparent, contextAttributes, inSpan, SpanKind } from '../../telemetry/spans.js';
 import { callTemporal, describeInstance } from '../../temporal/calls.js';
 import { callerOf, type Viewer } from '../access.js';
 import type { Backends } from '../backends.js';
-import { type Address, type Maybe, readId, readMap, readName, readRequestId } from '../input.js';
+import { type Address, type Maybe, readId, readName, readRequestId } from '../input.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
 import { outcomeInInstance, outcomeInTrail } from './earlier-requests.js';
@@ -53,7 +54,7 @@ export class Signals {
   async signal(viewer: Viewer, input: SignalRequest): Promise<SignalResult> {
     const address = readId(input.id);
     const event = readName('the event', input.event);
-    const context = readMap('the context', input.context);
+    const context = readContext(input.context);
     const requestId = readRequestId(input.requestId);
     const attributes = () => ({ 'fse.instance': address.id, 'fse.event': event, ...contextAttributes(context) });
     const { view, outcome, repeated } = await inSpan(

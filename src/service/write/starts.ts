@@ -3,26 +3,26 @@ import { whyNotPartOf } from '../../language/kinship.js';
 import { didYouMean } from '../../language/suggest.js';
 import { clip } from '../../language/values/text.js';
 import { versionedName } from '../../language/version.js';
+import { firstRunInput } from '../../ledger/first-run.js';
 import { maySee, maySeeWorkflow } from '../../machine/access.js';
 import { notFound } from '../../machine/admission.js';
 import type { StringMap } from '../../machine/snapshot.js';
 import { createSnapshot, step } from '../../machine/step.js';
+import { readContext } from '../../protocol/context.js';
 import { FseError, refused, unlessUnavailable } from '../../protocol/errors.js';
-import { firstCarry } from '../../protocol/first-carry.js';
 import { nextGeneration } from '../../protocol/generation.js';
-import { viewOf } from '../../protocol/ledger.js';
 import { memoOf } from '../../protocol/memo.js';
 import { INSTANCE_WORKFLOW } from '../../protocol/names.js';
-import { type Carry, type Reply, storeCarry } from '../../protocol/payloads.js';
+import { type Reply, type RunInput, storeRunInput, viewOf } from '../../protocol/payloads.js';
 import type { View } from '../../protocol/view.js';
 import { within } from '../../support/time.js';
 import { activeTraceparent, contextAttributes, inSpan, SpanKind } from '../../telemetry/spans.js';
 import { callTemporal, describe, unlessAlreadyStarted } from '../../temporal/calls.js';
 import type { Viewer } from '../access.js';
 import type { Backends } from '../backends.js';
-import { type Address, badInput, type Maybe, readId, readMap } from '../input.js';
+import { type Address, badInput, type Maybe, readId } from '../input.js';
 import type { Monitor } from '../monitor.js';
-import { type Catalog, fits, type Offer, optionsOf } from '../read/catalog.js';
+import { type Catalog, fits, optionsOf, type ServedWorkflow } from '../read/catalog.js';
 import type { StartedInstance } from '../read/instance.js';
 import type { Lookups } from '../read/lookups.js';
 import { Restorer } from '../repair/restore.js';
@@ -52,15 +52,20 @@ function unknownWorkflow(catalog: Catalog, viewer: Viewer, { id, workflow }: Add
 }
 
 /** The version of a workflow that a start or a migration asks for. */
-export function chooseOffer(catalog: Catalog, viewer: Viewer, address: Address, version: Maybe<string>): Offer {
+export function chooseWorkflow(
+  catalog: Catalog,
+  viewer: Viewer,
+  address: Address,
+  version: Maybe<string>,
+): ServedWorkflow {
   const { workflow, type } = address;
-  const offer = catalog.find(viewer, workflow, version?.normalize('NFC'));
-  if (offer && fits(offer.definition, type)) return offer;
-  if (offer) {
-    const types = (optionsOf(offer.definition).get('bo') ?? []).map((each) => `\`${each}\``).join(' or ');
+  const served = catalog.find(viewer, workflow, version?.normalize('NFC'));
+  if (served && fits(served.definition, type)) return served;
+  if (served) {
+    const types = (optionsOf(served.definition).get('bo') ?? []).map((each) => `\`${each}\``).join(' or ');
     throw new FseError(
       'NOT_FOUND',
-      `\`${versionedName(offer.definition)}\` does not fit the type \`${type}\`; it takes ${types}`,
+      `\`${versionedName(served.definition)}\` does not fit the type \`${type}\`; it takes ${types}`,
     );
   }
   const others = catalog.versionsOf(workflow).filter(({ definition }) => maySeeWorkflow(definition, viewer));
@@ -80,7 +85,7 @@ export class Starts {
 
   async start(viewer: Viewer, request: StartRequest): Promise<StartResult> {
     const address = readId(request.id);
-    const context = readMap('the context', request.context);
+    const context = readContext(request.context);
     if (Object.hasOwn(context, '')) throw badInput('a key of the context is empty');
     const attributes = () => ({ 'fse.instance': address.id, ...contextAttributes(context) });
     return inSpan({ name: 'fse start', kind: SpanKind.CLIENT, attributes }, async () => {
@@ -88,20 +93,20 @@ export class Starts {
       if (existing && (!request.restart || existing.view.status === 'RUNNING'))
         return { instance: existing, created: false };
 
-      const offer = chooseOffer(this.catalog, viewer, address, request.version);
-      refuseUnfit(offer, address.id, context);
+      const served = chooseWorkflow(this.catalog, viewer, address, request.version);
+      refuseUnfit(served, address.id, context);
       if (existing) {
         await untilPublished(this.backends, existing.view, PATIENCE_MS);
         const latest = await this.#existing(viewer, address);
         if (latest && latest.view.generation !== existing.view.generation) return { instance: latest, created: false };
         await this.#refuseForeign(address.id);
       }
-      await this.catalog.ensureStored(offer);
+      await this.catalog.ensureStored(served);
       const previous = existing?.view.generation ?? (await this.backends.store.views.progress(address.id)).erased;
-      const carry = carryFor(offer, address.id, context, viewer, previous);
+      const runInput = runInputFor(served, address.id, context, viewer, previous);
       // With no instance behind it, a run of ours that is in the way was erased, and awaits its deletion.
       for (const overClosed of [existing !== null, true]) {
-        const begin = () => this.#begin(carry, overClosed);
+        const begin = () => this.#begin(runInput, overClosed);
         const reply = await this.sender.settle({ id: address.id, relevant: runningTrigger }, begin);
         if (reply) return { instance: await this.lookups.withDefinition(reply.view), created: true };
         const instance = await this.#startedByAnother(viewer, address, existing?.view);
@@ -149,20 +154,20 @@ export class Starts {
     return existing;
   }
 
-  async #begin(carry: Carry, overClosed: boolean): Promise<Reply | undefined> {
+  async #begin(runInput: RunInput, overClosed: boolean): Promise<Reply | undefined> {
     const { client } = this.backends;
     const start = () =>
       client.workflow
         .start(INSTANCE_WORKFLOW, {
-          workflowId: carry.snapshot.id,
-          taskQueue: carry.placement.taskQueue,
-          args: [storeCarry(carry)],
-          memo: memoOf(carry.snapshot.startContext),
+          workflowId: runInput.snapshot.id,
+          taskQueue: runInput.placement.taskQueue,
+          args: [storeRunInput(runInput)],
+          memo: memoOf(runInput.snapshot.startContext),
           workflowIdReusePolicy: overClosed ? 'ALLOW_DUPLICATE' : 'REJECT_DUPLICATE',
         })
         .catch(unlessAlreadyStarted);
     const handle = await callTemporal(client, PATIENCE_MS, start, 'it may still be started, and a repeat is safe');
-    return handle && { view: viewOf(carry, handle.firstExecutionRunId), outcome: { outcome: 'PENDING' } };
+    return handle && { view: viewOf(runInput, handle.firstExecutionRunId), outcome: { outcome: 'PENDING' } };
   }
 
   async #startedByAnother(
@@ -180,7 +185,7 @@ export class Starts {
 }
 
 /** The machine itself says whether it would take the start's inputs. */
-function refuseUnfit({ definition }: Offer, id: string, context: StringMap): void {
+function refuseUnfit({ definition }: ServedWorkflow, id: string, context: StringMap): void {
   const objection = whyNotPartOf(definition, undefined);
   if (objection) throw badInput(objection);
   if (!definition.inputs) return;
@@ -194,10 +199,16 @@ function refuseUnfit({ definition }: Offer, id: string, context: StringMap): voi
   if (refusal) throw refused(refusal);
 }
 
-function carryFor(offer: Offer, id: string, context: StringMap, viewer: Viewer, previous: string | undefined): Carry {
-  const { definition, taskQueue, defaults } = offer;
+function runInputFor(
+  served: ServedWorkflow,
+  id: string,
+  context: StringMap,
+  viewer: Viewer,
+  previous: string | undefined,
+): RunInput {
+  const { definition, taskQueue, defaults } = served;
   const now = Date.now();
   const generation = nextGeneration(now, randomBytes(6).toString('hex'), previous);
   const origin = { id, generation, context, now, actor: viewer.actor };
-  return firstCarry(definition, { taskQueue, defaults }, origin, activeTraceparent());
+  return firstRunInput(definition, { taskQueue, defaults }, origin, activeTraceparent());
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { jsonBytes } from '../../src/language/values/text.js';
+import { Ledger } from '../../src/ledger/ledger.js';
 import { createSnapshot } from '../../src/machine/step.js';
-import { Ledger } from '../../src/protocol/ledger.js';
 import { LIMITS } from '../../src/protocol/limits.js';
 import { define } from '../support/machine.js';
 
@@ -32,7 +32,7 @@ describe('the ledger', () => {
     };
     for (let n = 0; n <= 1000; n++) send(`r:${n}`);
     for (let n = 0; n < 500; n++) send(`t:${n}`);
-    ledger = new Ledger(JSON.parse(JSON.stringify(ledger.toCarry())), 'next');
+    ledger = new Ledger(JSON.parse(JSON.stringify(ledger.toRunInput())), 'next');
     expect([send('r:1'), send('r:0')]).toEqual([1502, 1503]);
   });
 
@@ -40,7 +40,7 @@ describe('the ledger', () => {
     const ledger = ledgerFor('workflow w state a { event e; event f; }');
     ledger.submit({ type: 'event', request: { ...event('e', 'r:new').request, exclusive: true } }, 0);
     ledger.submit(event('e', 'r:old'), 0);
-    const next = new Ledger(JSON.parse(JSON.stringify(ledger.toCarry())), 'next');
+    const next = new Ledger(JSON.parse(JSON.stringify(ledger.toRunInput())), 'next');
     expect(next.refusalOf(event('f', 'r:new'), 0).code).toBe('CONFLICT');
     expect(next.submit(event('f', 'r:old'), 0)).toMatchObject({ repeated: true, outcome: { outcome: 'APPLIED' } });
   });
@@ -55,7 +55,7 @@ describe('the ledger', () => {
     }
     expect(refusal).toEqual({ code: 'LIMIT_EXCEEDED', message: expect.stringContaining('byte budget') });
     expect(ledger.snapshot.waiting.length).toBeGreaterThan(20);
-    expect(jsonBytes(ledger.toCarry())).toBeLessThan(LIMITS.carryBudget);
+    expect(jsonBytes(ledger.toRunInput())).toBeLessThan(LIMITS.runInputBudget);
   });
 
   it('splits batches by bytes', () => {

@@ -1,7 +1,7 @@
 import { digest, jsonBytes } from '../language/values/text.js';
 import type { Outcome, Refusal } from '../machine/transition.js';
-import { LIMITS } from './limits.js';
-import { isRequestTicket, type RememberedRequest, type Sender } from './payloads.js';
+import { LIMITS } from '../protocol/limits.js';
+import { isRequestTicket, type RememberedRequest, type Sender } from '../protocol/payloads.js';
 
 /** Tickets that the gateway made up only need to outlast its own retries. */
 const REMEMBERED_ANONYMOUS = 100;

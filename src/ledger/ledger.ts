@@ -3,16 +3,24 @@ import { jsonBytes } from '../language/values/text.js';
 import { maySee } from '../machine/access.js';
 import { notFound } from '../machine/admission.js';
 import { listingOf } from '../machine/listing.js';
-import { type EventRequest, hasWork, type Snapshot, type Standing } from '../machine/snapshot.js';
-import { standingOf } from '../machine/standing.js';
+import { type EventRequest, hasWork, type Snapshot } from '../machine/snapshot.js';
 import { type Input, type Step, step } from '../machine/step.js';
 import type { Outcome, Refusal } from '../machine/transition.js';
-import { messageOf } from './errors.js';
-import { LIMITS } from './limits.js';
+import { messageOf } from '../protocol/errors.js';
+import { LIMITS } from '../protocol/limits.js';
+import {
+  type Command,
+  type Placement,
+  type Reply,
+  type RunInput,
+  type Sender,
+  senderOf,
+  ticketOf,
+  viewOf,
+} from '../protocol/payloads.js';
+import type { View } from '../protocol/view.js';
 import { Outbox } from './outbox.js';
-import type { Carry, Command, Placement, Reply, Sender } from './payloads.js';
 import { fingerprintOf, REUSED_ID, RequestMemory } from './request-memory.js';
-import type { View } from './view.js';
 
 /** The start's context, the running trigger's, and the rest of a snapshot. */
 const RESERVED_BYTES = 2 * LIMITS.contextBytes + 16 * 1024;
@@ -26,23 +34,6 @@ function sizeOf(value: object): number {
   return size;
 }
 
-export function viewOf(
-  { definition, placement, origin, snapshot }: Pick<Carry, 'definition' | 'placement' | 'origin' | 'snapshot'>,
-  runId: string,
-  standing: Standing = standingOf(definition, snapshot),
-): View {
-  const { taskQueue } = placement;
-  return {
-    format: definition.format,
-    id: snapshot.id,
-    definition: definition.hash,
-    taskQueue,
-    runId,
-    origin,
-    ...standing,
-  };
-}
-
 /** An instance's machine with what makes it reliable: an outbox, a memory of requests and a byte budget. No I/O. */
 export class Ledger {
   definition: Definition;
@@ -53,31 +44,31 @@ export class Ledger {
   readonly #requests: RequestMemory;
 
   constructor(
-    carry: Carry,
+    runInput: RunInput,
     readonly runId: string,
   ) {
-    this.definition = carry.definition;
-    this.placement = carry.placement;
-    this.snapshot = carry.snapshot;
-    this.origin = carry.origin;
-    this.outbox = new Outbox(carry.outbox);
-    this.#requests = new RequestMemory(carry.requests);
+    this.definition = runInput.definition;
+    this.placement = runInput.placement;
+    this.snapshot = runInput.snapshot;
+    this.origin = runInput.origin;
+    this.outbox = new Outbox(runInput.outbox);
+    this.#requests = new RequestMemory(runInput.requests);
   }
 
   get view(): View {
     return viewOf(this, this.runId);
   }
 
-  /** An upper bound on the size of `toCarry()`. */
+  /** An upper bound on the size of `toRunInput()`. */
   get bytes(): number {
-    const { waiting, variableBytes, call, broods, words = [], trigger } = this.snapshot;
+    const { waiting, variableBytes, call, childGroups, childEnds = [], trigger } = this.snapshot;
     // A child's variables may be larger than any event's context.
-    const family = broods ? [...broods, ...words, trigger?.context ?? NOTHING] : [];
+    const family = childGroups ? [...childGroups, ...childEnds, trigger?.context ?? NOTHING] : [];
     const held = [...waiting, ...family].reduce<number>((sum, part) => sum + sizeOf(part), call ? sizeOf(call) : 0);
     return RESERVED_BYTES + sizeOf(this.definition) + variableBytes + held + this.#requests.bytes + this.outbox.bytes;
   }
 
-  toCarry(): Carry {
+  toRunInput(): RunInput {
     const { definition, placement, origin, snapshot } = this;
     const [outbox, requests] = [this.outbox.toJSON(), this.#requests.toJSON()];
     return { definition, placement, origin, snapshot, outbox, requests };
@@ -138,7 +129,7 @@ export class Ledger {
 
   /** Runs due timers and waiting events. They wait while the outbox, which each would add to, fills the budget. */
   advance(now: number): void {
-    while (hasWork(this.snapshot, now) && (this.outbox.isEmpty || this.bytes <= LIMITS.carryBudget)) {
+    while (hasWork(this.snapshot, now) && (this.outbox.isEmpty || this.bytes <= LIMITS.runInputBudget)) {
       this.apply({ type: 'tick' }, now);
     }
   }
@@ -148,14 +139,14 @@ export class Ledger {
     if (refusal) return refusal;
     const { waiting } = this.snapshot;
     this.snapshot = snapshot;
-    for (const { entry, standing, ticket, settled } of transitions) {
+    for (const { entry, summary, ticket, settled } of transitions) {
       if (entry.kind === 'MIGRATED' && input.type === 'migrate') this.#adopt(input);
       const request =
         'request' in input && input.request.ticket === ticket
           ? input.request
           : waiting.find((each) => each.ticket === ticket);
       const sender = request && ticket !== undefined ? claimOf(request) : undefined;
-      this.outbox.add({ entry, view: viewOf(this, this.runId, standing), ticket, settled, sender });
+      this.outbox.add({ entry, view: viewOf(this, this.runId, summary), ticket, settled, sender });
       if (ticket !== undefined) this.#requests.set(ticket, settled ?? { outcome: 'PENDING' }, sender);
     }
     return undefined;
@@ -181,7 +172,7 @@ export class Ledger {
     let added = 0;
     if (command.type === 'event') added = sizeOf(command.request);
     if (command.type === 'migrate') added = sizeOf(command.definition) - sizeOf(this.definition);
-    if (added <= 0 || this.bytes + added <= LIMITS.carryBudget) return undefined;
+    if (added <= 0 || this.bytes + added <= LIMITS.runInputBudget) return undefined;
     const what = 'its definition, waiting events and unpublished transitions';
     return {
       code: 'LIMIT_EXCEEDED',
@@ -190,14 +181,6 @@ export class Ledger {
   }
 }
 
-export function senderOf({ event, caller }: EventRequest): Sender {
-  return { event, actor: caller.actor };
-}
-
 function claimOf(request: EventRequest): string | undefined {
   return request.exclusive && fingerprintOf(senderOf(request));
-}
-
-export function ticketOf(command: Command): string | undefined {
-  return command.type === 'event' ? command.request.ticket : command.ticket;
 }

@@ -3,17 +3,17 @@ import { variableIn } from '../language/expression.js';
 import { whyNoChild } from '../language/kinship.js';
 import { stateNode } from '../language/outline.js';
 import { formatList, itemsOf } from '../language/values/list.js';
-import type { Brood, BroodStanding, Launch, Order } from './family.js';
+import type { ChildGroup, ChildGroupSummary, Launch, Order } from './family.js';
 import { checkInputs } from './inputs.js';
 import { formatId, parseId } from './instance-id.js';
-import type { Snapshot, Standing, StringMap } from './snapshot.js';
+import type { Snapshot, StringMap, Summary } from './snapshot.js';
 import { lookUp } from './variables.js';
 
 // Who is whose child, and what each is started with.
 
-export function runHandler(definition: Definition, brood: Pick<Brood, 'state' | 'handler'>): RunHandler {
-  const handler = stateNode(definition, brood.state).state.handlers[brood.handler];
-  if (handler?.kind !== 'run') throw new Error(`\`${brood.state}\` declares no run ${brood.handler}`);
+export function runHandler(definition: Definition, group: Pick<ChildGroup, 'state' | 'handler'>): RunHandler {
+  const handler = stateNode(definition, group.state).state.handlers[group.handler];
+  if (handler?.kind !== 'run') throw new Error(`\`${group.state}\` declares no run ${group.handler}`);
   return handler;
 }
 
@@ -38,22 +38,25 @@ export function objectionTo(
   return whyNoChild(definition, workflow, [type]) ?? ('code' in checked ? checked.message : undefined);
 }
 
-export function launchesOf({ broods = [] }: Snapshot): { brood: Brood; launch: Launch }[] {
-  return broods.flatMap((brood) => brood.launches.map((launch) => ({ brood, launch })));
+export function launchesOf({ childGroups = [] }: Snapshot): { group: ChildGroup; launch: Launch }[] {
+  return childGroups.flatMap((group) => group.launches.map((launch) => ({ group, launch })));
 }
 
-export function orderFor(definition: Definition, snapshot: Snapshot, brood: Brood, launch: Launch): Order {
+export function orderFor(definition: Definition, snapshot: Snapshot, group: ChildGroup, launch: Launch): Order {
   return {
     parent: { id: snapshot.id, launch: launch.id, depth: (snapshot.parent?.depth ?? 0) + 1 },
-    workflow: runHandler(definition, brood).workflow,
+    workflow: runHandler(definition, group).workflow,
     starter: snapshot.startedBy || undefined,
-    context: brood.context,
-    children: launch.pending.map((child) => ({ child, item: brood.items?.[child] })),
+    context: group.context,
+    children: launch.pending.map((child) => ({ child, item: group.items?.[child] })),
   };
 }
 
-export function describeBroods(definition: Definition, { broods, variables }: Snapshot): BroodStanding[] | undefined {
-  return broods?.flatMap(({ since, items, ...declared }) => {
+export function describeChildGroups(
+  definition: Definition,
+  { childGroups, variables }: Snapshot,
+): ChildGroupSummary[] | undefined {
+  return childGroups?.flatMap(({ since, items, ...declared }) => {
     if (since === undefined) return [];
     const { workflow, each } = runHandler(definition, declared);
     const name = each && variableIn(each);
@@ -63,24 +66,24 @@ export function describeBroods(definition: Definition, { broods, variables }: Sn
 }
 
 /** The ids that an instance's present states have started children under. Such an id may since have passed to another. */
-export function childIds(id: string, { broods = [], variables }: Standing): string[] {
-  return broods.flatMap(({ workflow, each, items }) =>
+export function childIds(id: string, { childGroups = [], variables }: Summary): string[] {
+  return childGroups.flatMap(({ workflow, each, items }) =>
     (each === undefined ? (items ?? [undefined]) : itemsOf(lookUp(variables, each) ?? '')).map((item) =>
       childId(id, workflow, item),
     ),
   );
 }
 
-type Identified = Standing & { id: string };
+type Identified = Summary & { id: string };
 
 /** Whether one of the present states of `parent` has started `child`. */
-export function isPresentChild(child: Identified, { id, broods = [] }: Identified): boolean {
+export function isPresentChild(child: Identified, { id, childGroups = [] }: Identified): boolean {
   const { parent } = child;
   const workflow = parseId(child.id)?.workflow;
-  return parent?.id === id && broods.some((brood) => brood.workflow === workflow && brood.since <= parent.launch);
+  return parent?.id === id && childGroups.some((group) => group.workflow === workflow && group.since <= parent.launch);
 }
 
 /** Whether an instance has started `child`, and has not been restarted since. */
-export function isParentOf({ id, origin }: { id: string; origin: string }, { parent }: Standing): boolean {
+export function isParentOf({ id, origin }: { id: string; origin: string }, { parent }: Summary): boolean {
   return parent?.id === id && origin <= parent.launch;
 }

@@ -178,3 +178,23 @@ it.each([
     await eventually(() => readFileSync(site.path('src/workflows.ts'), 'utf8')).toContain('shuot: []');
   },
 );
+
+it('starts instances in different states with --demo, and only on empty data', async () => {
+  const site = await siteWith({});
+  const run = async () => {
+    const dev = site.launch(['dev', '--demo', '-w', `${ROOT}wf`]);
+    return { dev, api: new Api(await dev.prints(/GraphQL API +(\S+)\/graphql/)) };
+  };
+  const first = await run();
+  await first.dev.prints(/started a few instances/);
+  const { nodes } = await first.api.request(
+    '{ instances(filter: { workflow: "invoice-approval" }) { nodes { state { name } } } }',
+  );
+  expect(nodes.map(({ state }) => state.name).sort()).toEqual(['board', 'draft', 'paid', 'review']);
+  await first.api.terminate('invoice-approval.Invoice.demo-1');
+  await first.api.erase('invoice-approval.Invoice.demo-1');
+  await first.dev.stop();
+  const second = await run();
+  await second.api.start('invoice-approval.Invoice.own');
+  expect((await second.api.instances({ workflow: 'invoice-approval' })).totalCount).toBe(4);
+});

@@ -1,14 +1,14 @@
 import type { Definition } from '../language/definition.js';
 import { createSnapshot } from '../machine/step.js';
-import type { Carry, Placement } from './payloads.js';
+import type { Placement, RunInput } from '../protocol/payloads.js';
 
 /** What an instance's first run starts from. */
-export function firstCarry(
+export function firstRunInput(
   definition: Definition,
   placement: Placement,
   origin: Parameters<typeof createSnapshot>[1],
   trace?: string,
-): Carry {
+): RunInput {
   return {
     definition,
     placement,

@@ -1,6 +1,6 @@
 import { jsonBytes } from '../language/values/text.js';
-import { LIMITS } from './limits.js';
-import type { Publication } from './view.js';
+import { LIMITS } from '../protocol/limits.js';
+import type { Publication } from '../protocol/view.js';
 
 /**
  * Recorded histories depend on the outbox's sizes, so the fields of a view that format 1 lacked count in none. Where

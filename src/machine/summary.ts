@@ -1,11 +1,11 @@
 import type { Definition } from '../language/definition.js';
 import { closedEvents } from './guards.js';
-import { describeBroods } from './kin.js';
 import { listingOf, titleOf } from './listing.js';
-import type { Snapshot, Standing } from './snapshot.js';
+import { describeChildGroups } from './relatives.js';
+import type { Snapshot, Summary } from './snapshot.js';
 import { describeTimers } from './timers.js';
 
-export function standingOf(definition: Definition, snapshot: Snapshot): Standing {
+export function summaryOf(definition: Definition, snapshot: Snapshot): Summary {
   const { call, timers } = snapshot;
   return {
     generation: snapshot.generation,
@@ -23,7 +23,7 @@ export function standingOf(definition: Definition, snapshot: Snapshot): Standing
     stateSince: snapshot.stateSince,
     parent: snapshot.parent,
     ...(definition.format > 1 && {
-      broods: describeBroods(definition, snapshot),
+      childGroups: describeChildGroups(definition, snapshot),
       closed: closedEvents(definition, snapshot),
       title: titleOf(definition, snapshot),
       ...listingOf(definition, snapshot),

@@ -1,0 +1,20 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { ROOT } from '../support/process.js';
+import { shell } from '../support/shell.js';
+
+/** Builds a commit of this repository with its own packages, once, and gives the path of its `fse`. */
+export async function buildRelease(commit) {
+  const folder = `${process.env.XDG_CACHE_HOME || `${process.env.HOME}/.cache`}/fse-gateway/release-${commit}`;
+  if (!existsSync(`${folder}/dist/.stamp`)) {
+    console.log(`building ${commit}`);
+    rmSync(folder, { recursive: true, force: true });
+    mkdirSync(folder, { recursive: true });
+    execFileSync('tar', ['-x'], {
+      cwd: folder,
+      input: execFileSync('git', ['archive', commit], { cwd: ROOT, maxBuffer: 2 ** 28 }),
+    });
+    await shell(folder, process.execPath, 'scripts/ensure.js');
+  }
+  return `${folder}/dist/fse.js`;
+}
