@@ -1,5 +1,6 @@
 import type { Client } from '@temporalio/client';
 import type { Definition } from '../language/definition.js';
+import { unpackBatch } from '../protocol/batch.js';
 import { COMMAND_UPDATE, LATER_COMMAND_UPDATE, PUBLISH_ACTIVITY, REPAIR_SIGNAL } from '../protocol/names.js';
 import type { Command, Reply, Run } from '../protocol/payloads.js';
 import { viewOf } from '../protocol/payloads.js';
@@ -32,7 +33,7 @@ async function* read(client: Client, run: Run, event: HistoryEvent, completed: b
   const scheduled = event.activityTaskScheduledEventAttributes;
   // An action may share the publish activity's name, but its id is an idempotency key and never a plain number.
   if (scheduled?.activityType?.name === PUBLISH_ACTIVITY && /^\d+$/.test(scheduled.activityId ?? '')) {
-    const batch = await decode<Publication[]>(client, scheduled.input);
+    const batch = unpackBatch(await decode(client, scheduled.input));
     for (const publication of batch.toReversed()) yield { kind: 'transition', publication, published: completed };
   }
   const answered = event.workflowExecutionUpdateCompletedEventAttributes?.outcome?.success;

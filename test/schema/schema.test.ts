@@ -7,8 +7,8 @@ it('is printed as it is built; `npm run schema` prints it again', () => {
   expect(readFileSync('schema/schema.graphql', 'utf8')).toBe(`${printSchema(getSchema())}\n`);
 });
 
-it('breaks nothing of the released schema', () => {
-  const released = buildSchema(readFileSync('test/fixtures/format-1/schema.graphql', 'utf8'));
+it.each(['format-1', 'format-2'])('breaks nothing of the schema of %s', (format) => {
+  const released = buildSchema(readFileSync(`test/fixtures/${format}/schema.graphql`, 'utf8'));
   expect(findBreakingChanges(released, getSchema())).toEqual([]);
 });
 

@@ -1,11 +1,11 @@
 import { Context } from '@temporalio/activity';
 import type { Client } from '@temporalio/client';
+import { type PackedBatch, unpackBatch } from '../../src/protocol/batch.js';
 import { isUnavailable } from '../../src/protocol/errors.js';
 import type { Ending, LaunchInput, Orphan } from '../../src/protocol/launches.js';
 import type { Logger } from '../../src/protocol/log.js';
 import * as names from '../../src/protocol/names.js';
 import type { Run } from '../../src/protocol/payloads.js';
-import type { Publication } from '../../src/protocol/view.js';
 import { announceBatch } from '../../src/recovery/announce.js';
 import type { Store } from '../../src/store/store.js';
 import { pause } from '../../src/support/time.js';
@@ -66,7 +66,7 @@ export function createActivities(client: Client, store: Store, log: Logger, clos
     [names.PREPARE_ACTIVITY]: (order: LaunchInput) => beating(() => prepareChildren(client, store, order)),
     [names.END_ACTIVITY]: (ending: Ending) => beating(() => endChildren(client, ending)),
     [names.ORPHANED_ACTIVITY]: (orphan: Orphan) => isOrphaned(client, orphan),
-    [names.PUBLISH_ACTIVITY]: (batch: Publication[]) => patiently(() => announceBatch(client, store, batch)),
+    [names.PUBLISH_ACTIVITY]: (batch: PackedBatch) => patiently(() => announceBatch(client, store, unpackBatch(batch))),
     [names.FINISH_ACTIVITY]: (run: Run) =>
       patiently(() => store.status().then(() => publishRemains(client, store, run))),
   };

@@ -1,5 +1,6 @@
 import { type ActivityOptions, CancellationScope, scheduleActivity, sleep } from '@temporalio/workflow';
 import type { Ledger } from '../../src/ledger/ledger.js';
+import { packBatch } from '../../src/protocol/batch.js';
 import { PUBLISH_ACTIVITY } from '../../src/protocol/names.js';
 import type { RunInput } from '../../src/protocol/payloads.js';
 import { runCall } from './calls.js';
@@ -107,7 +108,7 @@ export class Effects {
     };
     // It fails only where a reset or an operator ends it, and is then scheduled again.
     this.#shield
-      .run(() => scheduleActivity(PUBLISH_ACTIVITY, [batch], PUBLISH_OPTIONS))
+      .run(() => scheduleActivity(PUBLISH_ACTIVITY, [packBatch(batch)], PUBLISH_OPTIONS))
       .then(
         () => done(batch.length),
         () => done(0),

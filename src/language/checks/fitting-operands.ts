@@ -30,7 +30,20 @@ function ofInputs(inputs: Input[]): Samples {
   return generalized(inputs.flatMap((input) => INPUT_TYPES[input.type].samples(input)));
 }
 
-type Results = ReturnType<(typeof OPERATIONS)[keyof typeof OPERATIONS]>[];
+interface Tried {
+  results: ReturnType<(typeof OPERATIONS)[keyof typeof OPERATIONS]>[];
+  /** Undefined where no sample fits. */
+  samples: Samples | undefined;
+}
+
+function tryAll(operator: keyof typeof OPERATIONS, a: Samples, b: Samples): Tried {
+  const results = a.texts.flatMap((one) => b.texts.map((other) => OPERATIONS[operator](one, other)));
+  const texts = results.filter((result) => typeof result === 'string');
+  return {
+    results,
+    samples: texts.length === 0 ? undefined : a.exact && b.exact ? { texts, exact: true } : generalized(texts),
+  };
+}
 
 /** Runs the operators on samples, so that this check and the machine cannot disagree. */
 class Trial {
@@ -42,7 +55,7 @@ class Trial {
     private readonly variables: ReadonlyMap<string, Samples>,
     private readonly inputs: Input[],
     /** A file repeats a few combinations of operator and samples many times. */
-    private readonly known: Map<string, Results>,
+    private readonly known: Map<string, Tried>,
   ) {}
 
   /** Reports the expression unless one of its samples fits. */
@@ -80,12 +93,10 @@ class Trial {
       return ofTypes('boolean');
     }
     const [a, b] = [this.samplesOf(left), this.samplesOf(right)];
-    const key = JSON.stringify([operator, a.texts, b.texts]);
-    const results =
-      this.known.get(key) ?? a.texts.flatMap((one) => b.texts.map((other) => OPERATIONS[operator](one, other)));
-    this.known.set(key, results);
-    const texts = results.filter((result) => typeof result === 'string');
-    if (texts.length > 0) return a.exact && b.exact ? { texts, exact: true } : generalized(texts);
+    const key = JSON.stringify([operator, a, b]);
+    const { results, samples } = this.known.get(key) ?? tryAll(operator, a, b);
+    this.known.set(key, { results, samples });
+    if (samples) return samples;
     // Where one side may be anything, the other is to blame.
     const misfits = results.filter((result) => typeof result !== 'string');
     const blamed = a === ANYTHING ? 'right' : 'left';
@@ -125,7 +136,7 @@ function conditionsOf(handler: Handler): Expression[] {
 export function* fittingOperands(draft: Draft): Iterable<Diagnostic> {
   if (!draft.usesAdditions) return;
   const variables = inputVariables(draft);
-  const known = new Map<string, Results>();
+  const known = new Map<string, Tried>();
   const header = new Trial(draft, variables, [], known);
   if (draft.workflow.title) header.samplesOf(draft.workflow.title);
   yield* header.found;

@@ -67,6 +67,13 @@ it.each(readdirSync('test/fixtures').filter((name) => name.startsWith('format-')
       receipt: 'continued 9',
     });
     expect(await api.migrate('sample.Sample.incident')).toMatchObject({ incident: null, state: { name: 'rested' } });
+    if (format !== 'format-1') {
+      await api.as('', 'clerk-1').signal('member.Sample.open/b', 'end', { context: { n: 4 } });
+      await eventually(() => api.instance('family.Sample.open')).toMatchObject({
+        status: 'COMPLETED',
+        variables: { sum: '7' },
+      });
+    }
     expect(await dev.stop()).toBe(0);
   },
 );

@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import { globSync } from 'tinyglobby';
 import { expect, it } from 'vitest';
 import { Api, range } from '../support/api.js';
 import { eventually } from '../support/eventually.js';
@@ -8,7 +9,7 @@ import { runFse } from '../support/process.js';
 const HISTORIES = 'test/fixtures/format-1/histories';
 
 it('replays every recorded history', async () => {
-  const files = readdirSync(HISTORIES).map((name) => `${HISTORIES}/${name}`);
+  const files = globSync('test/fixtures/format-*/histories/*.json');
   expect(files.length).toBeGreaterThanOrEqual(10);
   const { code, stdout } = await runFse(['replay', ...files]);
   expect([stdout.split('\n').at(-2), code]).toEqual([`${files.length} histories replayed, 0 mismatched`, 0]);

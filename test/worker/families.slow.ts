@@ -140,6 +140,23 @@ it('hears once of children that end at once or together, and of those that end u
   await eventually(() => variables(id)).toMatchObject({ heard: '5', r: JSON.stringify(Array(5).fill('done')) });
 });
 
+it('publishes every variable with each of many ends that come together', async () => {
+  const l = range(12).map((n) => `item ${n}`);
+  const query =
+    'subscription($after: String) { transitions(after: $after, filter: { id: "p.T.burst" }) { instance { variables } } }';
+  const feed = api().subscribe(query, { after: await api().cursor() });
+  const [id, ...kids] = await parentOf('burst', l);
+  await api().signal(id, 'work', { wait: false });
+  await eventually(() => served.site.calls(id)).toHaveLength(1);
+  for (const kid of kids) await api().signal(kid, 'end');
+  for (const kid of kids) await eventually(() => inTemporal(kid)).toBe('COMPLETED');
+  served.site.write(id);
+  const heard = () => feed.values.map(({ instance }) => instance.variables).filter((each) => each.heard);
+  await eventually(() => heard().map((each) => [each.heard, each.l, JSON.parse(each.r).length])).toEqual(
+    range(12, 1).map((n) => [String(n), JSON.stringify(l), n]),
+  );
+});
+
 it('leaves and comes back at once, many times, and only the last children count', async () => {
   const [id, ...kids] = await parentOf('again', ['a', 'b', 'c']);
   for (const n of range(12)) {
