@@ -153,11 +153,12 @@ describe('limits', () => {
   it('ends the slowest step that a file can write within a second', () => {
     const list = JSON.stringify(Array.from({ length: 9000 }, (_, n) => `${n}`));
     const work = '$n = ($l with $l without "x").count '.repeat(200);
-    const started = performance.now();
+    const started = process.cpuUsage();
     const m = machine(`state a { initialize $l = $X-l goto b; } state b { initialize ${work} if 1 == 1 goto b; }`, {
       l: list,
     });
     expect(m.snapshot.incident.message).toContain('4 million characters');
-    expect(performance.now() - started).toBeLessThan(1000);
+    // In CPU time, which other tests that run beside it do not add to.
+    expect(process.cpuUsage(started).user / 1000).toBeLessThan(1000);
   });
 });
