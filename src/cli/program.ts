@@ -51,7 +51,9 @@ export function createProgram(): Command {
       flags.actionsFlag(),
       flag('--roles <roles>', "the caller's roles, with commas (default: all)").argParser(commaList),
       flag('--actor <name>', "the caller's name"),
-      flag('--context <pairs>', 'the context of the start, as in "region=north tier=2"'),
+      flag('--context <pairs>', 'the context of the start, as in "region=north tier=2"').argParser(
+        (pairs, earlier = '') => `${earlier} ${pairs}`,
+      ),
     ],
   )
     .addHelpText(

@@ -11,13 +11,13 @@ const REQUEST = { commands: 500, bytes: 900_000, ms: 75_000 };
 
 const NO_RESULT = { created: null, outcome: null, message: null, repeated: null, instance: null };
 
-function nextPortion<T>(pending: [T, Command][]): [T, Command][] {
+function nextPortion<T>(pending: [T, Command][], most: number): [T, Command][] {
   let bytes = 0;
-  const end = pending.slice(0, REQUEST.commands).findIndex(([, command], index) => {
+  const end = pending.slice(0, most).findIndex(([, command], index) => {
     bytes += new Blob([JSON.stringify(command)]).size;
     return index > 0 && bytes > REQUEST.bytes;
   });
-  return pending.slice(0, end < 0 ? REQUEST.commands : end);
+  return pending.slice(0, end < 0 ? most : end);
 }
 
 /** Sends commands in portions, and again those that were UNAVAILABLE, for as long as any gets through. */
@@ -28,12 +28,26 @@ export async function runBatch(
 ): Promise<CommandResult[]> {
   const results: CommandResult[] = [];
   let pending = [...commands.entries()];
+  let most = REQUEST.commands;
+  const refuse = ([index, command]: [number, Command], error: FseClientError): void => {
+    results[index] = { ...NO_RESULT, id: Object.values(command)[0]?.id ?? '', error };
+  };
   const sendSome = async (): Promise<void> => {
-    const portion = nextPortion(pending);
+    const portion = nextPortion(pending, most);
     const operation = { query: BATCH, variables: { commands: portion.map(([, command]) => command) } };
-    const answers = (await link.once<BatchMutation>(operation, signal, REQUEST.ms)).batch;
+    const answer = await link.once<BatchMutation>(operation, signal, REQUEST.ms).catch((error: FseClientError) => {
+      if (hasCode(error, 'BAD_USER_INPUT')) return error;
+      throw error;
+    });
+    if (answer instanceof FseClientError) {
+      // One malformed command refuses a request before any has run, so halves are sent until it is found.
+      const [culprit] = portion.length === 1 ? pending.splice(0, 1) : [];
+      if (culprit) refuse(culprit, answer);
+      most = culprit ? REQUEST.commands : Math.ceil(portion.length / 2);
+      return;
+    }
     let unavailable: unknown;
-    for (const [at, { error, instance, ...rest }] of answers.entries()) {
+    for (const [at, { error, instance, ...rest }] of answer.batch.entries()) {
       const result = { ...rest, error: error && errorFrom(error), instance: instance && instanceFrom(instance) };
       if (hasCode(result.error, 'UNAVAILABLE')) unavailable = result.error;
       else results[portion[at]?.[0] ?? -1] = result;
@@ -47,8 +61,7 @@ export async function runBatch(
   } catch (error) {
     // What has run must be told, so the rest get the error one by one.
     if (!(error instanceof FseClientError)) throw error;
-    for (const [index, command] of pending)
-      results[index] = { ...NO_RESULT, id: Object.values(command)[0]?.id ?? '', error };
+    for (const each of pending) refuse(each, error);
   }
   return results;
 }

@@ -39,6 +39,7 @@ export function lostConnection(cause: unknown): FseClientError {
 }
 
 const BY_STATUS: Record<number, ErrorCode> = {
+  400: 'BAD_USER_INPUT',
   401: 'UNAUTHENTICATED',
   403: 'FORBIDDEN',
   408: 'UNAVAILABLE',
@@ -48,7 +49,7 @@ const BY_STATUS: Record<number, ErrorCode> = {
 
 /** For an answer that is no GraphQL, as a proxy gives. */
 export function errorOfStatus({ status, url }: Response): FseClientError {
-  const code = BY_STATUS[status] ?? (status >= 500 ? 'UNAVAILABLE' : 'BAD_USER_INPUT');
+  const code = BY_STATUS[status] ?? (status >= 500 ? 'UNAVAILABLE' : 'NOT_FOUND');
   return new FseClientError(code, `${url} answered ${status}, and no GraphQL`);
 }
 

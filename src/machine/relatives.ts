@@ -1,10 +1,8 @@
 import { type Definition, ITEM_KEY, type RunHandler } from '../language/definition.js';
 import { variableIn } from '../language/expression.js';
-import { whyNoChild } from '../language/kinship.js';
 import { stateNode } from '../language/outline.js';
 import { formatList, itemsOf } from '../language/values/list.js';
 import type { ChildGroup, ChildGroupSummary, Launch, Order } from './family.js';
-import { checkInputs } from './inputs.js';
 import { formatId, parseId } from './instance-id.js';
 import type { Snapshot, StringMap, Summary } from './snapshot.js';
 import { lookUp } from './variables.js';
@@ -24,18 +22,6 @@ export function childId(parent: string, workflow: string, item: string | undefin
 
 export function childContext({ context }: Pick<Order, 'context'>, item: string | undefined): StringMap {
   return item === undefined ? context : { ...context, [ITEM_KEY]: item };
-}
-
-/** Why a child of an order cannot be started on `definition`, which is undefined where there is no such workflow. */
-export function objectionTo(
-  order: Order,
-  item: string | undefined,
-  definition: Definition | undefined,
-): string | undefined {
-  if (!definition) return `there is no workflow \`${order.workflow}\``;
-  const { workflow = '', type = '' } = parseId(order.parent.id) ?? {};
-  const checked = checkInputs(definition.inputs, childContext(order, item));
-  return whyNoChild(definition, workflow, [type]) ?? ('code' in checked ? checked.message : undefined);
 }
 
 export function launchesOf({ childGroups = [] }: Snapshot): { group: ChildGroup; launch: Launch }[] {

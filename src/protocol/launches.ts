@@ -37,3 +37,9 @@ export interface Ending {
   children: { id: string; firstRunId: string }[];
   reason: string;
 }
+
+/** A parent, with the generation that a reset has given it. */
+export interface Reset {
+  id: string;
+  generation: string;
+}

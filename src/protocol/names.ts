@@ -31,6 +31,7 @@ export const PUBLISH_ACTIVITY = 'fsePublish';
 export const FINISH_ACTIVITY = 'fsePublishRemains';
 export const PREPARE_ACTIVITY = 'fsePrepareChildren';
 export const END_ACTIVITY = 'fseEndChildren';
+export const RESET_ACTIVITY = 'fseDismissEarlier';
 export const ORPHANED_ACTIVITY = 'fseIsOrphaned';
 
 /** The header that Temporal's OpenTelemetry interceptors read, in every SDK. */

@@ -38,7 +38,7 @@ export type SimulateOptions<W extends WorkflowShapes = AnyWorkflows, Name extend
     /** `$BOID`. The default is `1`. */
     key?: string | undefined;
     /** Where the virtual clock begins. The default is the present. */
-    now?: Date | undefined;
+    now?: Date | string | undefined;
   };
 
 const pathOf = (file: string | URL): string => (typeof file === 'string' ? file : fileURLToPath(file));
@@ -77,11 +77,9 @@ export function simulate<W extends WorkflowShapes, Name extends NameIn<W> = Name
 export async function simulate(options: SimulateOptions): Promise<Simulation> {
   const definition = load(options);
   const type = options.type ?? parseOption(definition.option ?? '').get('bo')?.[0] ?? 'Object';
-  const family = new VirtualFamily(
-    options.now?.getTime() ?? Date.now(),
-    options.actions,
-    finderOf(options, definition),
-  );
+  const now = new Date(options.now ?? Date.now()).getTime();
+  if (Number.isNaN(now)) throw new Error(`\`now\` is no time: ${options.now}`);
+  const family = new VirtualFamily(now, options.actions, finderOf(options, definition));
   return family.start(definition, {
     id: formatId({ workflow: definition.name, type, key: options.key ?? '1' }),
     context: readContext(options.context),

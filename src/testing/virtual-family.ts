@@ -1,7 +1,8 @@
 import type { Definition } from '../language/definition.js';
 import type { ChildResult, Order } from '../machine/family.js';
-import { childContext, childId, launchesOf, objectionTo, orderFor } from '../machine/relatives.js';
+import { childContext, childId, launchesOf, orderFor } from '../machine/relatives.js';
 import { hasWork } from '../machine/snapshot.js';
+import { objectionTo } from '../machine/trial-start.js';
 import type { Actions } from '../protocol/actions.js';
 import { FseError } from '../protocol/errors.js';
 import { type Origin, VirtualInstance, type World } from './virtual-instance.js';

@@ -24,6 +24,8 @@ describe('fse check', () => {
     ['run child(n = 1, noet = "");', 'warning child-input', 'did you mean `note`?'],
     ['run $r = child(n = 1); when $r == "yse" goto z;', 'error child-end', 'did you mean `yes`?'],
     ['run $r = child(n = 1) each $ID; when ($r without "no").count > 1 goto z;', 'error child-end', 'it ends in `yes`'],
+    ['run $r = child(n = 1) each $ID; when $r == "yes" goto z;', 'error child-end', 'write `"yes" in $r`'],
+    ['run child(n = 1) $a = $X-n $b = $X-noet;', 'warning never-set', 'did you mean `$X-note`?'],
     ['run owned;', 'error unfit-child', '`owned` is part of `other`'],
     ['run back;', 'error run-cycle', 'p → back → p'],
     ['run p each $ID;', 'warning run-cycle', 'within 8 levels'],
@@ -138,7 +140,7 @@ describe('fse simulate', () => {
   });
 
   it('runs a family, and sends to a child', async () => {
-    const start = ['simulate', 'wf/purchase.fse', '--context', 'amount=5000 suppliers=["a","b"]'];
+    const start = ['simulate', 'wf/purchase.fse', '--context', 'amount=5000', '--context', 'suppliers=["a","b"]'];
     expect(squeezed(await runFse([...start, 'quote/a:enter price=5'])).slice(4)).toEqual(
       expect.arrayContaining([
         '3 +0s COMPLETED quoted on enter [quote/a]',

@@ -172,7 +172,10 @@ it.each([
     site.write(`wf/actions.${ending}`, 'export default {');
     await dev.prints(/the last good actions stay in use/);
     expect(await said()).toBe('two');
-    site.write(`wf/actions.${ending}`, actions(['say', 'shout']));
+    site.write(`wf/actions.${ending}`, actions(['say', 'shout']).replace('./word', './later'));
+    await dev.prints(/Cannot find module/);
+    site.write(`wf/later.${ending}`, "export const word = 'three';");
+    await eventually(said).toBe('three');
     site.write('wf/w.fse', workflow('shuot'));
     await dev.prints(/`w` calls `shuot`, which the actions file lacks; did you mean `shout`\?/);
     await eventually(() => readFileSync(site.path('src/workflows.ts'), 'utf8')).toContain('shuot: []');

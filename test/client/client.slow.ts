@@ -86,6 +86,22 @@ it('does nothing twice when answers are lost', async () => {
   expect(served.site.calls('once.T.1')).toHaveLength(2);
 });
 
+it('blames only the malformed command of a batch', async () => {
+  const { command } = client().instance('w', 'T', 'malformed');
+  const results = await client().batch([
+    command.start(),
+    ...[1, 0.1 + 0.2, 10, 100].map((by) => command.send('add', { by })),
+  ]);
+  expect(results.map(({ error }) => error?.code)).toEqual([
+    undefined,
+    undefined,
+    'BAD_USER_INPUT',
+    undefined,
+    undefined,
+  ]);
+  expect(results[4].instance.variables).toEqual({ n: '111' });
+});
+
 it('sends a batch that is too long and too large for one request', async () => {
   const fse = client();
   const command = (n) => fse.instance('w', 'T', 'absent').command.send('add', { pad: 'é'.repeat(n < 30 ? 25_000 : 0) });

@@ -111,6 +111,7 @@ describe('an incident', () => {
   it.each([
     ['state a { run nobody; }', {}, '`nobody.Object.1` could not be started: there is no workflow `nobody`'],
     ['state a { run strict(n = "x"); }', {}, '`n` must be a number'],
+    ['state a { run indexed(l = $X-l); }', { l: range(501) }, 'limit of 500 items'],
     ['state a { run owned; }', {}, '`owned` is part of `other`, which alone may start it'],
     ['state a { run typed; }', {}, 'does not fit the type `Object`; it takes `Order`'],
     ['state a { run p; }', {}, 'it is running already'],
@@ -121,7 +122,12 @@ describe('an incident', () => {
     [EACH, { l: ['é'.repeat(125)] }, 'over the limit of 255 bytes'],
     [EACH, { l: range(1001) }, 'at most 1,000 children'],
   ])('opens for %s', async (body, context, message) => {
-    const others = ['strict { input $n number; }', 'owned { part of other; }', 'typed option "bo=Order;"'];
+    const others = [
+      'strict { input $n number; }',
+      'owned { part of other; }',
+      'indexed { input $l list; index $l; }',
+      'typed option "bo=Order;"',
+    ];
     const parent = await family(body, context, ...others.map((head) => `workflow ${head} state a {}`));
     expect(parent.incident.message).toContain(message);
   });

@@ -9,7 +9,7 @@ const cook = (name, options) =>
   simulate({
     source: RECIPES[name],
     children: Object.values(RECIPES).map((source) => ({ source })),
-    now: new Date('2030-01-01'),
+    now: '2030-01-01',
     ...options,
   });
 const called = ({ calls }) => calls.map(({ action }) => action);

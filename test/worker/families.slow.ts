@@ -241,9 +241,30 @@ it('starts its running children anew after a reset', async () => {
   await eventually(() => api().instance(id)).toMatchObject({ incident: null, variables: { heard: '1' } });
 });
 
+it('ends the children of a state that a reset has undone', async () => {
+  const [id] = await parentOf('undone', ['a']);
+  await api().signal(id, 'out');
+  await api().set(id, { l: 'later' });
+  await api().trail(id);
+  await eventually(async () => (await handle(id).describe()).raw.pendingChildren).toEqual([]);
+  await api().set(id, { mark: 'here' });
+  const { events } = await handle(id).fetchHistory();
+  await api().signal(id, 'back');
+  await eventually(() => statuses(id)).toEqual(['RUNNING']);
+  await served.site.temporal.workflowService.resetWorkflowExecution({
+    namespace: served.site.namespace,
+    workflowExecution: { workflowId: id },
+    requestId: 'undo',
+    workflowTaskFinishEventId: events.findLast((event) => event.workflowTaskCompletedEventAttributes).eventId,
+    resetReapplyExcludeTypes: [1, 2],
+  });
+  await eventually(() => api().instance('kid.T.undone/later')).toMatchObject({ status: 'TERMINATED' });
+  expect(await api().state(id)).toBe('c');
+});
+
 it('runs a child on another task queue', async () => {
   served.site.write('other/remote.fse', 'workflow remote state a { event end terminate; }');
-  await served.site.start(['worker', '-w', 'other', '--task-queue', 'other', '--actions', ACTIONS]);
+  const worker = await served.site.start(['worker', '-w', 'other', '--task-queue', 'other', '--actions', ACTIONS]);
   await api().start('away.T.1');
   await eventually(() => api().instance('remote.T.1')).toMatchObject({
     status: 'RUNNING',
@@ -251,6 +272,14 @@ it('runs a child on another task queue', async () => {
   });
   await api().signal('remote.T.1', 'end');
   await eventually(() => variables('away.T.1')).toEqual({ r: 'a' });
+
+  // With no worker there, a child has no view, and is erased with its parent all the same.
+  await worker.stop();
+  await api().start('away.T.2');
+  await eventually(() => inTemporal('remote.T.2')).toBe('RUNNING');
+  await api().terminate('away.T.2');
+  await eventually(() => inTemporal('remote.T.2')).toBe('TERMINATED');
+  expect([await api().erase('away.T.2'), await api().erase('remote.T.2')]).toEqual([true, false]);
 });
 
 it('holds large results back from a parent under an incident, and loses none', async () => {

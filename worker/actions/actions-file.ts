@@ -7,10 +7,13 @@ import type { Logger } from '../../src/protocol/log.js';
 import { stampOf } from '../../src/support/file-stamp.js';
 import { loadActions } from './load.js';
 
+const RETRY_MS = 2000;
+
 /** A module of actions that follows its file, and the user's own files that this imports. Running calls keep their code. */
 export class ActionsFile {
   current: Actions = {};
   readonly #stamps = new Map<string, string | undefined>();
+  #missing: { message: string; since: number } | undefined;
 
   constructor(
     private readonly file: string,
@@ -31,10 +34,18 @@ export class ActionsFile {
   }
 
   async scan(): Promise<void> {
-    if ([...this.#stamps].every(([path, stamp]) => stampOf(path) === stamp)) return;
-    await this.load().then(
-      () => this.log.info({}, `loaded the actions in ${this.file} again`),
-      (error) => this.log.error({}, `${messageOf(error)}; the last good actions stay in use`),
-    );
+    const isUnchanged = [...this.#stamps].every(([path, stamp]) => stampOf(path) === stamp);
+    // A file that is imported and missing has no path to watch, so that load is tried again now and then.
+    if (isUnchanged && !(this.#missing && Date.now() > this.#missing.since + RETRY_MS)) return;
+    const before = this.#missing?.message;
+    this.#missing = undefined;
+    try {
+      await this.load();
+      this.log.info({}, `loaded the actions in ${this.file} again`);
+    } catch (error) {
+      const message = messageOf(error);
+      if (/Cannot find module|is not installed/.test(message)) this.#missing = { message, since: Date.now() };
+      if (message !== before) this.log.error({}, `${message}; the last good actions stay in use`);
+    }
   }
 }

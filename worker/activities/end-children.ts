@@ -1,10 +1,12 @@
 import type { Client } from '@temporalio/client';
 import { FseError } from '../../src/protocol/errors.js';
-import type { Ending, Orphan } from '../../src/protocol/launches.js';
-import { launchId, tetherId } from '../../src/protocol/names.js';
+import type { Ending, LaunchInput, Orphan, Reset } from '../../src/protocol/launches.js';
+import { DISMISS_SIGNAL, LAUNCH_WORKFLOW, launchId, launchPrefix, tetherId } from '../../src/protocol/names.js';
 import { forEachConcurrently } from '../../src/support/concurrency.js';
 import { callTemporal, describe, describeInstance, unlessNotFound, wasCutOff } from '../../src/temporal/calls.js';
 import { startFinishing } from '../../src/temporal/finishing.js';
+import { inputOf } from '../../src/temporal/history.js';
+import { listRuns, literal, untilListIsCurrent } from '../../src/temporal/lists.js';
 
 /** It names the child's chain of runs, so it cannot reach a later instance of the same id. */
 export async function terminateChild(
@@ -27,13 +29,28 @@ export async function endChildren(client: Client, { children, reason }: Ending):
 
 /** Whether a launch has nobody left to hold it, now that `run` has closed. It fails for as long as that is open. */
 export async function isOrphaned(client: Client, { parent, run }: Orphan): Promise<boolean> {
-  for (let runId: string | undefined = run.runId; ; runId = undefined) {
-    const status = (await describe(client, run.id, 3000, runId))?.status.name;
-    if (status !== 'CONTINUED_AS_NEW' && status !== 'RUNNING') return true;
-    if (runId === undefined) throw new FseError('UNAVAILABLE', "the parent's next run has not begun");
-    // Someone has cancelled it with Temporal's own tools, which does not concern the parent.
-    if (status === 'RUNNING') throw new FseError('UNAVAILABLE', 'the parent still runs');
-    if (await describe(client, tetherId(parent, runId))) return false;
-    if ((await describe(client, launchId(parent)))?.status.name !== 'RUNNING') return false;
+  const closed = await describe(client, run.id, 3000, run.runId);
+  // Someone has cancelled the launch with Temporal's own tools, which does not concern the parent.
+  if (closed?.status.name === 'RUNNING') throw new FseError('UNAVAILABLE', 'the parent still runs');
+  if (closed?.status.name !== 'CONTINUED_AS_NEW') return true;
+  if (await describe(client, tetherId(parent, run.runId))) return false;
+  if ((await describe(client, launchId(parent)))?.status.name !== 'RUNNING') return false;
+  const latest = await describe(client, run.id);
+  const [first, firstOfLatest] = [closed, latest].map((each) => each?.raw.workflowExecutionInfo?.firstRunId);
+  if (latest?.status.name !== 'RUNNING' || first !== firstOfLatest) return true;
+  throw new FseError('UNAVAILABLE', "the parent's next run has not begun");
+}
+
+/** Temporal leaves alone the children of a run that a reset replaces, and the new run may never have heard of them. */
+export async function dismissEarlier(client: Client, { id, generation }: Reset, signal: AbortSignal): Promise<void> {
+  await untilListIsCurrent(client, signal);
+  const prefix = launchPrefix(id);
+  const query = `WorkflowType = ${literal(LAUNCH_WORKFLOW)} AND ExecutionStatus = 'Running' AND WorkflowId STARTS_WITH ${literal(prefix)}`;
+  for await (const run of listRuns(client, query)) {
+    const { parent } = (await inputOf<LaunchInput>(client, run)) ?? {};
+    if (parent?.id !== id || parent.launch >= generation) continue;
+    await callTemporal(client, 5000, () =>
+      client.workflow.getHandle(run.id).signal(DISMISS_SIGNAL).catch(unlessNotFound),
+    );
   }
 }

@@ -2,7 +2,7 @@ import { Context } from '@temporalio/activity';
 import type { Client } from '@temporalio/client';
 import { type PackedBatch, unpackBatch } from '../../src/protocol/batch.js';
 import { isUnavailable } from '../../src/protocol/errors.js';
-import type { Ending, LaunchInput, Orphan } from '../../src/protocol/launches.js';
+import type { Ending, LaunchInput, Orphan, Reset } from '../../src/protocol/launches.js';
 import type { Logger } from '../../src/protocol/log.js';
 import * as names from '../../src/protocol/names.js';
 import type { Run } from '../../src/protocol/payloads.js';
@@ -12,7 +12,7 @@ import { pause } from '../../src/support/time.js';
 import { Trouble } from '../../src/telemetry/trouble.js';
 import { callTemporal } from '../../src/temporal/calls.js';
 import { startPulse } from '../actions/pulse.js';
-import { endChildren, isOrphaned } from './end-children.js';
+import { dismissEarlier, endChildren, isOrphaned } from './end-children.js';
 import { prepareChildren } from './prepare-children.js';
 import { publishRemains } from './remains.js';
 
@@ -65,6 +65,7 @@ export function createActivities(client: Client, store: Store, log: Logger, clos
   return {
     [names.PREPARE_ACTIVITY]: (order: LaunchInput) => beating(() => prepareChildren(client, store, order)),
     [names.END_ACTIVITY]: (ending: Ending) => beating(() => endChildren(client, ending)),
+    [names.RESET_ACTIVITY]: (reset: Reset) => beating(() => dismissEarlier(client, reset, closing)),
     [names.ORPHANED_ACTIVITY]: (orphan: Orphan) => isOrphaned(client, orphan),
     [names.PUBLISH_ACTIVITY]: (batch: PackedBatch) => patiently(() => announceBatch(client, store, unpackBatch(batch))),
     [names.FINISH_ACTIVITY]: (run: Run) =>

@@ -4,8 +4,9 @@ import { jsonBytes } from '../../src/language/values/text.js';
 import { highestVersions } from '../../src/language/version.js';
 import type { Order } from '../../src/machine/family.js';
 import { parseId } from '../../src/machine/instance-id.js';
-import { childId, objectionTo } from '../../src/machine/relatives.js';
-import { FseError } from '../../src/protocol/errors.js';
+import { childId } from '../../src/machine/relatives.js';
+import { objectionTo } from '../../src/machine/trial-start.js';
+import { FseError, unlessUnavailable } from '../../src/protocol/errors.js';
 import { nextGeneration } from '../../src/protocol/generation.js';
 import type { LaunchInput, Prepared } from '../../src/protocol/launches.js';
 import { INSTANCE_WORKFLOW } from '../../src/protocol/names.js';
@@ -49,7 +50,7 @@ async function untilClosed(client: Client, id: string): Promise<void> {
 async function makeWay(
   client: Client,
   store: Store,
-  { parent }: Order,
+  { parent, taskQueue }: Pick<Order, 'parent'> & { taskQueue: string | undefined },
   id: string,
   view: View | undefined,
 ): Promise<Verdict> {
@@ -72,7 +73,10 @@ async function makeWay(
   }
   if (run && wasCutOff(run) && (earlier?.origin ?? '') > (erased ?? '')) {
     await startFinishing(client, { id, runId: run.runId }, run.taskQueue);
-    await remainsOf(client, run.runId, 20_000);
+    // A queue that the workflow has left may never have a worker again.
+    const published = remainsOf(client, run.runId, 20_000);
+    if ((await (run.taskQueue === taskQueue ? published : published.catch(unlessUnavailable))) === undefined)
+      return { problem: `the end of its earlier instance awaits a worker of the task queue \`${run.taskQueue}\`` };
   }
   const previous = [view?.generation, erased, earlier?.snapshot.generation].filter(Boolean).sort().at(-1);
   return { generation: nextGeneration(Date.now(), randomBytes(6).toString('hex'), previous) };
@@ -91,7 +95,11 @@ export async function prepareChildren(client: Client, store: Store, order: Launc
   const gate = new Gate(CONCURRENCY);
   const verdicts = ids.slice(0, share).map((id, index) => {
     const problem = objectionTo(order, order.children[index]?.item, served?.definition);
-    return problem ? { problem } : gate.pass(() => makeWay(client, store, order, id, stored.views[index]?.[0]));
+    return problem
+      ? { problem }
+      : gate.pass(() =>
+          makeWay(client, store, { parent, taskQueue: served?.placement.taskQueue }, id, stored.views[index]?.[0]),
+        );
   });
   return { served, verdicts: await Promise.all(verdicts) };
 }

@@ -104,7 +104,7 @@ export async function fseInstance(input: StoredRunInput): Promise<ChildResult | 
       if (hasWork(ledger.snapshot, seen.now)) ledger.advance(Date.now());
       if (isForRemains) remains.keep(ledger.toRunInput());
       const running = ledger.snapshot.status === 'RUNNING';
-      if (!running && ledger.outbox.isEmpty) return;
+      if (!running && ledger.outbox.isEmpty && !effects.launches.isClearing) return;
       if (running && shouldContinue(ledger, effects, runInput, seen.info)) {
         await makeContinueAsNewFunc<typeof fseInstance>({ taskQueue: ledger.placement.taskQueue })(
           storeRunInput({ ...ledger.toRunInput(), launches: effects.launches.notes }),

@@ -103,7 +103,6 @@ class ChildRunner {
 
   /** Tells the parent until all is told, or nobody listens. */
   async report(): Promise<void> {
-    const parent = getExternalWorkflowHandle(this.order.parent.id);
     for (let sent = 0; this.#untold > 0; ) {
       await condition(() => this.dismissed || (this.mayGoOn && this.#childEnds.length > 0));
       if (this.dismissed) return;
@@ -116,9 +115,22 @@ class ChildRunner {
       this.mayGoOn = last < 0 || this.#untold === 0;
       if (!this.mayGoOn) sent = 0;
       const report: Report = { childEnds, waits: this.mayGoOn ? undefined : workflowInfo().workflowId };
-      await parent.signal(names.REPORT_SIGNAL, report).catch(() => {
-        this.dismissed = true;
-      });
+      await this.#send(report);
+    }
+  }
+
+  /** A run that has used up its Signals takes more once it continues. A parent that is gone has this launch dismissed. */
+  async #send(report: Report): Promise<void> {
+    const parent = getExternalWorkflowHandle(this.order.parent.id);
+    for (let pause = 5000; !this.dismissed; pause = Math.min(2 * pause, 600_000)) {
+      if (
+        await parent.signal(names.REPORT_SIGNAL, report).then(
+          () => true,
+          () => false,
+        )
+      )
+        return;
+      await condition(() => this.dismissed, pause);
     }
   }
 

@@ -2,15 +2,18 @@ import {
   type CancellationScope,
   defineSignal,
   getExternalWorkflowHandle,
+  scheduleActivity,
   setHandler,
   startChild,
   workflowInfo,
 } from '@temporalio/workflow';
+import { runsOf } from '../../src/language/graph.js';
 import type { Ledger } from '../../src/ledger/ledger.js';
 import { launchesOf, orderFor } from '../../src/machine/relatives.js';
-import type { LaunchInput, Report, TetherInput } from '../../src/protocol/launches.js';
+import type { LaunchInput, Report, Reset, TetherInput } from '../../src/protocol/launches.js';
 import * as names from '../../src/protocol/names.js';
 import type { LaunchNotes, RunInput } from '../../src/protocol/payloads.js';
+import { FAMILY_OPTIONS } from './tether.js';
 import type { Wake } from './wake.js';
 
 const REMEMBERED_DISMISSALS = 8;
@@ -21,7 +24,9 @@ export class Launches {
   readonly #known = new Map<string, 'inherited' | 'starting' | 'running'>();
   readonly #waiters: Map<string, string>;
   #dismissed: string[];
+  #generation: string;
   #inFlight = 0;
+  #clearing = 0;
 
   constructor(
     private readonly ledger: Ledger,
@@ -30,6 +35,7 @@ export class Launches {
     private readonly wake: Wake,
   ) {
     for (const { launch } of launchesOf(runInput.snapshot)) this.#known.set(launch.id, 'inherited');
+    this.#generation = runInput.snapshot.generation;
     this.#waiters = new Map(runInput.launches?.waiters);
     this.#dismissed = runInput.launches?.dismissed ?? [];
     setHandler(defineSignal<[Report]>(names.REPORT_SIGNAL), (report) => this.#hear(report));
@@ -41,6 +47,11 @@ export class Launches {
     return this.#inFlight === 0 && wanted.size === this.#known.size && [...wanted].every((id) => this.#known.has(id));
   }
 
+  /** The run must not close meanwhile, or the children from before a reset would run on. */
+  get isClearing(): boolean {
+    return this.#clearing > 0;
+  }
+
   get notes(): LaunchNotes | undefined {
     const notes = { waiters: [...this.#waiters], dismissed: this.#dismissed };
     return notes.waiters.length + notes.dismissed.length > 0 ? notes : undefined;
@@ -49,8 +60,9 @@ export class Launches {
   /** Returns whether it has asked Temporal for anything. */
   sync(): boolean {
     const { definition, snapshot } = this.ledger;
-    if (!snapshot.childGroups && this.#known.size + this.#waiters.size === 0) return false;
     const before = this.#inFlight;
+    if (snapshot.generation !== this.#generation) this.#clearAfterReset();
+    if (!snapshot.childGroups && this.#known.size + this.#waiters.size === 0) return this.#inFlight > before;
     const wanted = this.#wanted();
     for (const [launch, state] of this.#known) {
       if (wanted.has(launch) || state === 'starting') continue;
@@ -78,6 +90,18 @@ export class Launches {
     return this.#inFlight > before;
   }
 
+  #clearAfterReset(): void {
+    const { id, generation } = this.ledger.snapshot;
+    this.#generation = generation;
+    if (!this.ledger.definition.states.some((state) => runsOf(state).length > 0)) return;
+    const reset: Reset = { id, generation };
+    this.#clearing++;
+    this.#ask(
+      () => scheduleActivity(names.RESET_ACTIVITY, [reset], FAMILY_OPTIONS),
+      () => this.#clearing--,
+    );
+  }
+
   #wanted(): Set<string> {
     return new Set(launchesOf(this.ledger.snapshot).map(({ launch }) => launch.id));
   }
@@ -96,7 +120,12 @@ export class Launches {
     const { launch } = input.parent;
     this.#known.set(launch, 'starting');
     const start = async (): Promise<void> => {
-      const handle = await startChild(type, { workflowId, args: [input], parentClosePolicy: 'REQUEST_CANCEL' });
+      const handle = await startChild(type, {
+        workflowId,
+        taskQueue: this.ledger.placement.taskQueue,
+        args: [input],
+        parentClosePolicy: 'REQUEST_CANCEL',
+      });
       if (type === names.LAUNCH_WORKFLOW) handle.result().catch(() => this.#lose(launch));
     };
     this.#ask(start, () => this.#known.has(launch) && this.#known.set(launch, 'running'));

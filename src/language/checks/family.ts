@@ -1,7 +1,14 @@
-import { type Definition, ITEM_KEY, type RunHandler } from '../definition.js';
+import {
+  CONTEXT_PREFIX,
+  type Consequence,
+  type Definition,
+  type Handler,
+  ITEM_KEY,
+  type RunHandler,
+} from '../definition.js';
 import { type Diagnostic, error, warning } from '../diagnostic.js';
-import { type Expression, operandsOf, partsOf, variableIn } from '../expression.js';
-import { consequencesIn, expressionsIn, inputsOf, runsOf } from '../graph.js';
+import { type Expression, operandsOf, partsOf, partsOfAll, variableIn } from '../expression.js';
+import { consequencesIn, expressionsIn, expressionsOf, inputsOf, runsOf } from '../graph.js';
 import { typesOf, whyNoChild } from '../kinship.js';
 import { outlineOf } from '../outline.js';
 import { readInput } from '../read-input.js';
@@ -13,6 +20,19 @@ import { runnableIn } from './live-states.js';
 export type Workflows = ReadonlyMap<string, Definition>;
 
 const allRuns = ({ states }: Definition): RunHandler[] => states.flatMap(runsOf);
+
+const handlersOf = ({ states }: Definition): Handler[] => states.flatMap(({ handlers }) => handlers);
+const stepsOf = (definition: Definition): Consequence[] =>
+  handlersOf(definition).flatMap(({ body }) => consequencesIn(body));
+
+/** The variables that assignments, calls and inputs set. */
+function setWithoutRun(definition: Definition): string[] {
+  const inputs = [...(definition.inputs ?? []), ...handlersOf(definition).flatMap(inputsOf)];
+  return [
+    ...stepsOf(definition).flatMap((each) => ('variable' in each && each.variable) || []),
+    ...inputs.flatMap(({ name, checkOnly }) => (checkOnly ? [] : [name])),
+  ];
+}
 
 function* argumentFaults(run: RunHandler, child: Definition): Iterable<Diagnostic> {
   const { args = [], each } = run;
@@ -41,6 +61,20 @@ function* argumentFaults(run: RunHandler, child: Definition): Iterable<Diagnosti
   }
 }
 
+function* unsetResults(run: RunHandler, child: Definition): Iterable<Diagnostic> {
+  if (stepsOf(child).some((step) => step.kind === 'call' && step.spread)) return;
+  const known = [
+    ...setWithoutRun(child),
+    ...allRuns(child).flatMap(({ variable }) => variable ?? []),
+    ...(run.each ? [ITEM_KEY] : []),
+  ].map((name) => CONTEXT_PREFIX + name);
+  const read = partsOfAll(consequencesIn(run.body).flatMap(expressionsOf)).flatMap((part) => variableIn(part) ?? []);
+  for (const name of new Set(read.filter((each) => each.startsWith(CONTEXT_PREFIX) && !known.includes(each)))) {
+    const message = `\`$${name}\` is read, and \`${child.name}\` sets no such variable${didYouMean(name, known, '$')}`;
+    yield warning('never-set', positionOf(run), message);
+  }
+}
+
 function lastStates(definition: Definition): string[] {
   return [...outlineOf(definition).values()]
     .filter((node) => runnableIn(node).some(({ kind }) => kind === 'terminate'))
@@ -48,34 +82,40 @@ function lastStates(definition: Definition): string[] {
 }
 
 /** The literals that an expression tests a variable against. */
-function comparedWith(variable: string, expression: Expression): string[] {
+function comparedWith(variable: string, expression: Expression, operators: string[]): string[] {
   const holds = (side: Expression): boolean =>
     variableIn(side) === variable || ('operator' in side && side.operator === 'without' && holds(side.left));
   return partsOf(expression).flatMap((part) => {
-    const compares = 'operator' in part && ['==', '!=', 'in', 'not in', 'without'].includes(part.operator);
+    const compares = 'operator' in part && operators.includes(part.operator);
     const sides = compares ? operandsOf(part) : [];
-    const others = sides.some(holds) ? sides.flatMap((side) => ('list' in side ? side.list : [side])) : [];
+    const others = sides.some(holds)
+      ? sides.flatMap((side) => ('list' in side && !operators.every((each) => each.endsWith('=')) ? side.list : [side]))
+      : [];
     return others.flatMap((other) => ('text' in other && other.text !== '' ? [other.text] : []));
   });
 }
 
 function* impossibleEnds(parent: Definition, workflows: Workflows): Iterable<Diagnostic> {
-  const handlers = parent.states.flatMap((state) => state.handlers);
-  const setElsewhere = new Set([
-    ...handlers
-      .flatMap(({ body }) => consequencesIn(body))
-      .map((each) => ('variable' in each ? each.variable : undefined)),
-    ...[...(parent.inputs ?? []), ...handlers.flatMap(inputsOf)].map(({ name }) => name),
-  ]);
+  const setElsewhere = new Set(setWithoutRun(parent));
   for (const variable of new Set(allRuns(parent).map((run) => run.variable))) {
     const names = allRuns(parent).flatMap((run) => (run.variable === variable ? [run.workflow] : []));
     const children = names.flatMap((name) => workflows.get(name) ?? []);
     if (variable === undefined || setElsewhere.has(variable) || children.length < names.length) continue;
+    const isList = allRuns(parent).every((run) => run.variable !== variable || run.each);
     const ends = [...new Set(children.flatMap(lastStates))];
     for (const state of parent.states) {
       for (const handler of state.handlers) {
         const at = positionOf(handler.body[0] ?? { line: state.line, col: 1 });
-        for (const text of new Set(expressionsIn(handler).flatMap((each) => comparedWith(variable, each)))) {
+        const compared = (...operators: string[]): string[] => [
+          ...new Set(expressionsIn(handler).flatMap((each) => comparedWith(variable, each, operators))),
+        ];
+        for (const text of isList ? compared('==', '!=') : [])
+          yield error(
+            'child-end',
+            at,
+            `\`$${variable}\` is a list of ends; write \`${JSON.stringify(text)} in $${variable}\``,
+          );
+        for (const text of compared('in', 'not in', 'without', ...(isList ? [] : ['==', '!=']))) {
           const hint =
             didYouMean(text, ends) || `; it ends in ${ends.map((end) => `\`${end}\``).join(' or ') || 'none'}`;
           if (!ends.includes(text)) yield error('child-end', at, `\`${names[0]}\` cannot end in \`${text}\`${hint}`);
@@ -115,6 +155,7 @@ export function* checkFamily(parent: Definition, workflows: Workflows, complete:
     const objection = whyNoChild(child, parent.name, typesOf(parent));
     if (objection) yield error('unfit-child', at, objection);
     yield* argumentFaults(run, child);
+    yield* unsetResults(run, child);
     const certain = wayBack(run, parent.name, workflows, ({ each }) => !each);
     const way = (certain ?? wayBack(run, parent.name, workflows, () => true))?.join(' → ');
     if (certain)

@@ -54,7 +54,7 @@ export class Page {
       if (text && hasComment(piece)) this.#add(text);
       if (hasComment(piece)) text = '';
       if (!text) {
-        level = index > 0 ? depth + 1 : depth;
+        level = index > 0 && pieces[index - 1]?.text !== '}' ? depth + 1 : depth;
         this.comments(level, piece, false);
       }
       text += (text ? (piece.glued ? '' : ' ') : INDENT.repeat(level)) + indented(piece, INDENT.repeat(level));

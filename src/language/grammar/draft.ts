@@ -69,7 +69,8 @@ export class Draft extends ExpressionDraft {
     const kind = keyword.tokenType === After ? 'after' : keyword.tokenType === Deadline ? 'deadline' : 'every';
     if (!('image' in time)) return this.added({ kind, time, ...rest });
     const ms = parseDuration(time.image);
-    if (ms === undefined) this.fail('duration', time, `\`${time.image}\` is no duration; ${DURATION_FORM}`);
+    const remedy = /^\d{4}-\d\d-\d\d$/.test(time.image) ? 'put a date in quotes' : DURATION_FORM;
+    if (ms === undefined) this.fail('duration', time, `\`${time.image}\` is no duration; ${remedy}`);
     if (kind !== 'every') return { kind, duration: time.image, ms: ms ?? 1, ...rest };
     return this.added({ kind, time: this.place({ text: formatDuration(ms ?? 1000) ?? '' }, time), ...rest });
   }

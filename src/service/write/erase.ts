@@ -1,3 +1,4 @@
+import { childIds } from '../../machine/relatives.js';
 import { FseError } from '../../protocol/errors.js';
 import type { View } from '../../protocol/view.js';
 import { forEachConcurrently } from '../../support/concurrency.js';
@@ -18,24 +19,29 @@ function stillRunning(id: string): FseError {
 }
 
 /** An instance's descendants, by their depth below it. */
-async function descendantsOf(backends: Backends, id: string): Promise<View[][]> {
+async function descendantsOf(backends: Backends, lookups: Lookups, eldest: View): Promise<View[][]> {
   const levels: View[][] = [];
-  const seen = new Set([id]);
-  for (let parents = [id]; parents.length > 0; ) {
+  const seen = new Set([eldest.id]);
+  for (let parents = [eldest]; parents.length > 0; ) {
     const level: View[] = [];
-    const add = async (child: string): Promise<void> => {
-      if (seen.has(child)) return;
-      seen.add(child);
-      if ((await storedView(backends, child))?.status === 'RUNNING') await noticeTermination(backends, child);
-      const view = await storedView(backends, child);
-      if (view?.status === 'RUNNING')
-        throw new FseError('UNAVAILABLE', `its child \`${child}\` is still being ended; try again shortly`);
-      if (view) level.push(view);
+    const add = async (parent: string, id: string): Promise<void> => {
+      if (seen.has(id)) return;
+      const before = await storedView(backends, id);
+      if (before?.status === 'RUNNING') await noticeTermination(backends, id);
+      // A child that no worker has taken up is known only to Temporal.
+      const view = before ? await storedView(backends, id) : (await lookups.fromTemporal(id))?.view;
+      if (view?.parent?.id !== parent) return;
+      if (view.status === 'RUNNING')
+        throw new FseError('UNAVAILABLE', `its child \`${id}\` is still being ended; try again shortly`);
+      seen.add(id);
+      level.push(view);
     };
-    for (const parent of parents)
-      await forEachConcurrently(backends.store.indexes.childrenOf(parent), CONCURRENCY, add);
+    for (const parent of parents) {
+      for (const ids of [backends.store.indexes.childrenOf(parent.id), childIds(parent.id, parent)])
+        await forEachConcurrently(ids, CONCURRENCY, (id) => add(parent.id, id));
+    }
     levels.push(level);
-    parents = level.map((view) => view.id);
+    parents = level;
   }
   return levels;
 }
@@ -63,7 +69,7 @@ export async function erase(backends: Backends, lookups: Lookups, viewer: Viewer
   if (!(await backends.store.views.read([address])).serving)
     throw new FseError('UNAVAILABLE', 'nothing can be erased while Redis is being rebuilt; try again shortly');
   // The youngest first, so that a repeat finds whatever an interruption has left.
-  const levels = [[view], ...(await descendantsOf(backends, view.id))].reverse();
+  const levels = [[view], ...(await descendantsOf(backends, lookups, view))].reverse();
   for (const level of levels) {
     await forEachConcurrently(level, CONCURRENCY, async (each) => {
       if (!(await beginErasure(backends, each))) throw stillRunning(each.id);

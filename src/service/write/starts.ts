@@ -7,7 +7,7 @@ import { firstRunInput } from '../../ledger/first-run.js';
 import { maySee, maySeeWorkflow } from '../../machine/access.js';
 import { notFound } from '../../machine/admission.js';
 import type { StringMap } from '../../machine/snapshot.js';
-import { createSnapshot, step } from '../../machine/step.js';
+import { refusalOfStart } from '../../machine/trial-start.js';
 import { readContext } from '../../protocol/context.js';
 import { FseError, refused, unlessUnavailable } from '../../protocol/errors.js';
 import { nextGeneration } from '../../protocol/generation.js';
@@ -94,7 +94,7 @@ export class Starts {
         return { instance: existing, created: false };
 
       const served = chooseWorkflow(this.catalog, viewer, address, request.version);
-      refuseUnfit(served, address.id, context);
+      refuseUnfit(served, address.id, context, viewer);
       if (existing) {
         await untilPublished(this.backends, existing.view, PATIENCE_MS);
         const latest = await this.#existing(viewer, address);
@@ -184,18 +184,10 @@ export class Starts {
   }
 }
 
-/** The machine itself says whether it would take the start's inputs. */
-function refuseUnfit({ definition }: ServedWorkflow, id: string, context: StringMap): void {
+function refuseUnfit({ definition }: ServedWorkflow, id: string, context: StringMap, { actor }: Viewer): void {
   const objection = whyNotPartOf(definition, undefined);
   if (objection) throw badInput(objection);
-  if (!definition.inputs) return;
-  const now = Date.now();
-  const { refusal } = step(
-    definition,
-    createSnapshot(definition, { id, generation: '', context, now }),
-    { type: 'start' },
-    now,
-  );
+  const refusal = refusalOfStart(definition, { id, context, actor });
   if (refusal) throw refused(refusal);
 }
 
