@@ -16,7 +16,7 @@ it('exports only what is documented, and importing it starts and loads nothing',
   const probe = new Process([process.execPath, '--input-type=module', '-e', script], { cwd: ROOT });
   expect(await probe.exited).toBe(0);
   expect(probe.output.replace(/\p{Cc}\[\d+m/gu, '')).toBe(
-    'FinalError,check,createGateway,createWorker,defineActions\nsubscribeToTransitions\nsimulate\ntrue\n0\n',
+    'FinalError,check,createGateway,createWorker,defineActions\nFseClientError,connect,subscribeToTransitions\nsimulate\ntrue\n0\n',
   );
 });
 

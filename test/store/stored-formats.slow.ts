@@ -56,12 +56,14 @@ it.each(readdirSync('test/fixtures').filter((name) => name.startsWith('format-')
 
     await eventually(inNewLists).toBe(true);
 
-    expect(await api.signal('sample.Sample.queue', 'check', { requestId: 'halted' })).toMatchObject({
+    // Format 1 did not keep who sent a request, so anyone repeats it.
+    const sender = format === 'format-1' ? api : api.as('clerk', 'clerk-1');
+    expect(await sender.signal('sample.Sample.queue', 'check', { requestId: 'halted' })).toMatchObject({
       outcome: 'HALTED',
       message: 'too many',
     });
     const before = await api.instance('sample.Sample.continued');
-    expect((await api.signal(before.id, 'note', { requestId: 'note-0' })).instance.revision).toBe(before.revision);
+    expect((await sender.signal(before.id, 'note', { requestId: 'note-0' })).instance.revision).toBe(before.revision);
     expect((await api.signal(before.id, 'pay', { context: { amount: '9' } })).instance.variables).toMatchObject({
       origin: 'größe',
       receipt: 'continued 9',
