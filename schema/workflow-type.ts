@@ -33,6 +33,10 @@ WorkflowTypeRef.implement({
       description: 'The values of `bo` in its option. With none, it fits every type.',
       resolve: ({ definition }) => [...(optionsOf(definition).get('bo') ?? [])],
     }),
+    partOf: t.stringList({
+      description: 'The workflows that alone may start it. With none, `start` does.',
+      resolve: ({ definition }) => definition.partOf ?? [],
+    }),
     inputs: t.field({
       type: [InputRef],
       description: "What a start's context must hold, in source order.",

@@ -9,6 +9,7 @@ graphql(`
     description
     roles
     businessObjectTypes
+    partOf
     indexedVariables
     contextKeys
     inputs {

@@ -8,6 +8,7 @@ export const ExampleSubjects = graphql(`
     workflowTypes {
       name
       businessObjectTypes
+      partOf
       contextKeys
       inputs {
         ...Input

@@ -1,14 +1,17 @@
 interface Workflow {
   businessObjectTypes: string[];
+  partOf: string[];
 }
 
-/** First the workflows of the type that has the most, since that is what the gateway is mainly used for. */
+export const isStartable = ({ partOf }: Workflow): boolean => partOf.length === 0;
+
+/** First the workflows of the type that has the most, since that is what the gateway is mainly used for. Parts come last. */
 export function byProminence<Each extends Workflow>(workflows: readonly Each[]): Each[] {
   const counts = new Map<string, number>();
-  for (const type of workflows.flatMap((each) => each.businessObjectTypes))
+  for (const type of workflows.filter(isStartable).flatMap((each) => each.businessObjectTypes))
     counts.set(type, (counts.get(type) ?? 0) + 1);
   const weightOf = (each: Workflow): number =>
-    Math.max(0, ...each.businessObjectTypes.map((type) => counts.get(type) ?? 0));
+    isStartable(each) ? Math.max(0, ...each.businessObjectTypes.map((type) => counts.get(type) ?? 0)) : -1;
   return workflows.toSorted((a, b) => weightOf(b) - weightOf(a));
 }
 

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { byProminence } from '../object/suggestions.js';
+import { byProminence, isStartable } from '../object/suggestions.js';
 import { NothingVisible } from '../session/nothing-visible.js';
 import { useSession } from '../session/session.js';
 import { Page } from '../ui/page.js';
@@ -32,7 +32,7 @@ export function Overview({ feed }: { feed: FeedLog }): ReactNode {
     <Page title="Overview">
       <div className="columns">
         <div className="stack">
-          <QuickStart workflows={workflows} first={first} />
+          {isStartable(first) && <QuickStart workflows={workflows.filter(isStartable)} first={first} />}
           {workflows.slice(from, from + CARDS).map((definition) => (
             <WorkflowCard key={definition.name} definition={definition} />
           ))}

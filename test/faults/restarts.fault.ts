@@ -45,7 +45,8 @@ it.each(['gateway and worker run on', 'all processes are killed too'])(
     expect((await api.start('w.T.new')).created).toBe(true);
     await eventually(() => feed.values).toMatchObject([{ kind: 'STARTED' }]);
     expect(Date.now() - answering).toBeLessThan(2000);
-    expect(await api.metric('fse_store_verifying')).toBe(1);
+    // The metric follows the gateway's next look at the store.
+    await eventually(() => api.metric('fse_store_verifying')).toBe(1);
     await eventually(() => api.metric('fse_store_verifying')).toBe(0);
     expect([feed.error, feed.values.length]).toEqual([undefined, 1]);
   },

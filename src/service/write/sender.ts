@@ -53,6 +53,8 @@ function readFailure(error: unknown): Reply | undefined {
 export class Sender {
   readonly #events = new Gates(UPDATES_IN_FLIGHT.events);
   readonly #repairs = new Gates(UPDATES_IN_FLIGHT.repairs);
+  /** While a run has a task under way, Temporal holds one Query for it and makes further ones back off. */
+  readonly #queries = new Gates(1);
 
   constructor(
     private readonly backends: Backends,
@@ -84,11 +86,12 @@ export class Sender {
       ticket: ticketOf(command),
       sender: command.type === 'event' ? senderOf(command.request) : undefined,
     };
-    const before = await queryState(client, run.id, { ...question, command });
+    const ask = (more = {}) => this.#queries.pass(run.id, () => queryState(client, run.id, { ...question, ...more }));
+    const before = await ask({ command });
     if (before?.outcome) return { view: before.view, outcome: before.outcome, repeated: true };
     if (!(await signalRun(client, run, command))) return undefined;
     for (; Date.now() < deadline; await pause(POLL_MS)) {
-      const after = await queryState(client, run.id, question);
+      const after = await ask().catch(unlessUnavailable);
       if (after?.outcome) return { view: after.view, outcome: after.outcome };
     }
     throw new FseError('UNAVAILABLE', 'the instance has not taken the command; look at it before you repeat it');
