@@ -99,7 +99,7 @@ it('blames only the malformed command of a batch', async () => {
     undefined,
     undefined,
   ]);
-  expect(results[4].instance.variables).toEqual({ n: '111' });
+  expect(results[4].instance.variables).toEqual({ by: '100', n: '111' });
 });
 
 it('sends a batch that is too long and too large for one request', async () => {
