@@ -40,7 +40,7 @@ async function startsAndBatches({ rounds, scaled }: Bench, site: Site, url: stri
       ),
   ]);
   compare('Starts a second, 16 callers; a hand-written start and publish activity', '/s', perSecond, 'second/first');
-  await baseline.stop();
+  await baseline.stop('SIGKILL');
 
   const ids = range(scaled(500)).map((n) => `w.Order.${n % 64}`);
   const commands = ids.map((id) => ({ signal: { id, event: 'flip', context: { by: 'bench' } } }));

@@ -64,7 +64,7 @@ export function serveEditor(): Promise<never> {
   };
   const publishSoon = (): void => {
     clearTimeout(timer);
-    timer = setTimeout(publish, 5);
+    timer = setTimeout(publish, 1);
   };
   documents.onDidChangeContent(({ document }) => {
     changed.add(document.uri);

@@ -3,6 +3,7 @@ import { type Diagnostic, error } from '../diagnostic.js';
 import { type Expression, type Operation, operandsOf, written } from '../expression.js';
 import type { Draft } from '../grammar/draft.js';
 import { consequencesIn, expressionsIn, inputsOf } from '../graph.js';
+import { onceEach } from '../once-each.js';
 import { INPUT_TYPES } from '../values/input-types.js';
 import { OPERATIONS, quantityOf, TRUTHS, truthOf } from '../values/operators.js';
 import { clip } from '../values/text.js';
@@ -27,8 +28,10 @@ function generalized(texts: string[]): Samples {
 }
 
 function ofInputs(inputs: Input[]): Samples {
-  return generalized(inputs.flatMap((input) => INPUT_TYPES[input.type].samples(input)));
+  return generalized([...new Set(inputs.flatMap((input) => INPUT_TYPES[input.type].samples(input)))]);
 }
+
+const keyOf = onceEach((samples: Samples): string => JSON.stringify(samples));
 
 interface Tried {
   results: ReturnType<(typeof OPERATIONS)[keyof typeof OPERATIONS]>[];
@@ -93,7 +96,7 @@ class Trial {
       return ofTypes('boolean');
     }
     const [a, b] = [this.samplesOf(left), this.samplesOf(right)];
-    const key = JSON.stringify([operator, a, b]);
+    const key = `${operator} ${keyOf(a)} ${keyOf(b)}`;
     const { results, samples } = this.known.get(key) ?? tryAll(operator, a, b);
     this.known.set(key, { results, samples });
     if (samples) return samples;

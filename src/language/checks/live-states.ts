@@ -4,10 +4,10 @@ import type { Draft } from '../grammar/draft.js';
 import { consequencesIn, endsList, jumpsOf } from '../graph.js';
 import { outlineOf, type StateNode } from '../outline.js';
 
-function runnable({ body }: Handler): readonly Consequence[] {
+const runnable = ({ body }: Handler): readonly Consequence[] => {
   const end = body.findIndex(endsList);
-  return consequencesIn(end < 0 ? body : body.slice(0, end + 1));
-}
+  return consequencesIn(end < 0 || end === body.length - 1 ? body : body.slice(0, end + 1));
+};
 
 /** Every consequence that can run while the instance is in `node`. */
 export function runnableIn(node: StateNode): Consequence[] {

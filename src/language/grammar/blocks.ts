@@ -1,4 +1,4 @@
-import type { IToken, TokenType } from 'chevrotain';
+import type { IToken } from 'chevrotain';
 import { type Diagnostic, error } from '../diagnostic.js';
 import * as t from './tokens.js';
 
@@ -9,9 +9,10 @@ export const STARTS_MEMBER = /^(event|final-event|initialize|after|deadline|ever
  * state's. A `;` within a block is reported and dropped.
  */
 export function markBlocks(tokens: IToken[], diagnostics: Diagnostic[]): IToken[] {
-  const count = (brace: TokenType): number => tokens.filter(({ tokenType }) => tokenType === brace).length;
+  const unclosed = (count: number, { tokenType }: IToken): number =>
+    count + Number(tokenType === t.OpenBrace) - Number(tokenType === t.CloseBrace);
   // In `{ … ; }`, either the `;` is too many or a brace is missing.
-  const lacksBrace = count(t.OpenBrace) > count(t.CloseBrace);
+  const lacksBrace = tokens.reduce(unclosed, 0) > 0;
   const endsHandler = (next = ''): boolean => STARTS_MEMBER.test(next) || (lacksBrace && next === '}');
   let depth = 0;
   /** The first token of the present member, and whether an `if` or `else` awaits its brace. */

@@ -101,15 +101,16 @@ export const Comma = symbol('Comma', ',');
 export const Semicolon = symbol('Semicolon', ';');
 
 const IN_EXPRESSIONS = [
-  ...[Sign, Equals, OpenParen, CloseParen, OpenBracket, CloseBracket, Comma, OpenTemplate],
-  ...[Word, Variable, Quoted, CurlyQuoted, SingleQuoted, Unclosed],
+  // Patterns are tried in turn, so the most frequent come first.
+  ...[Word, Variable, Sign, Equals, OpenParen, CloseParen, OpenBracket, CloseBracket, Comma, OpenTemplate],
+  ...[Quoted, CurlyQuoted, SingleQuoted, Unclosed],
 ];
 
 const MODES = {
   file: [
     createToken({ name: 'Space', pattern: /[\s\u200b\u2060]+/, group: Lexer.SKIPPED, line_breaks: true }),
     createToken({ name: 'Comment', pattern: /#[^\n]*/, group: Lexer.SKIPPED }),
-    ...[Description, OpenBrace, CloseBrace, Semicolon, Spread, ...IN_EXPRESSIONS],
+    ...new Set([Word, Semicolon, Description, OpenBrace, CloseBrace, Spread, ...IN_EXPRESSIONS]),
   ],
   template: [CloseTemplate, OpenHole, TemplateText],
   hole: [CloseHole, createToken({ name: 'Blank', pattern: /[ \t]+/, group: Lexer.SKIPPED }), ...IN_EXPRESSIONS],
@@ -141,13 +142,13 @@ export function tokenize(text: string): { tokens: IToken[]; diagnostics: Diagnos
   const diagnostics = result.errors.map(({ offset, line = 1, column = 1 }) =>
     error('syntax', { line, column }, strayMessage(text, offset)),
   );
-  const tokens = result.tokens.map((token) => {
+  for (const token of result.tokens) {
     const fault = readPayload(token);
     if (fault) diagnostics.push(error('syntax', startOf(token), fault));
     const type = token.tokenType === Word ? KEYWORDS.get(token.image) : undefined;
-    return type ? retype(token, type) : token;
-  });
-  return { tokens, diagnostics };
+    if (type) [token.tokenType, token.tokenTypeIdx] = [type, type.tokenTypeIdx ?? 0];
+  }
+  return { tokens: result.tokens, diagnostics };
 }
 
 function readPayload(token: IToken): string | undefined {

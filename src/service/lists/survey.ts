@@ -6,7 +6,7 @@ import type { Plan } from './plan.js';
 import type { Group } from './selection.js';
 
 /** How many members one script reads, with their facts and without. Either takes Redis a millisecond or two. */
-export const PORTION = { facts: 400, members: 2000 };
+export const PORTION = { facts: 200, members: 1000 };
 
 export interface Opening {
   sizeOf(range: Range): number;
