@@ -72,14 +72,15 @@ export function evaluate(expression: Expression, scope: Scope): string {
   return joined(scope, [expression.count], ([list = '']) => String(itemsOf(list).length));
 }
 
+function test(condition: Expression, scope: Scope): boolean {
+  const text = evaluate(condition, scope);
+  const truth = truthOf(text);
+  if (truth === undefined) throw unfit(condition, text, TRUTHS);
+  return truth;
+}
+
 export function holds(condition: Expression, scope: Scope): boolean {
-  const test = (): boolean => {
-    const text = evaluate(condition, scope);
-    const truth = truthOf(text);
-    if (truth === undefined) throw unfit(condition, text, TRUTHS);
-    return truth;
-  };
-  return scope.lenient ? attempt(test) === true : test();
+  return scope.lenient ? attempt(() => test(condition, scope)) === true : test(condition, scope);
 }
 
 /** Format 1 orders only numbers, but of any length. */
