@@ -1,7 +1,19 @@
+import type { StringMap } from '../machine/snapshot.js';
 import type { Publication, View } from './view.js';
 
-/** What the publish activity is given. A `change` is a view with only the variables that differ from the one before it. */
-export type PackedBatch = (Publication | (Omit<Publication, 'view'> & { change: View }))[];
+/** A view with only the variables that differ from the one before it. Those in `grown` have the end of a longer list. */
+interface Change extends Omit<Publication, 'view'> {
+  change: View;
+  grown?: string[] | undefined;
+}
+
+/** What the publish activity is given. */
+export type PackedBatch = (Publication | Change)[];
+
+/** A list without its closing bracket, which is how it begins once it has more items. */
+function stemOf(variables: StringMap, name: string): string {
+  return Object.hasOwn(variables, name) ? (variables[name] ?? '').slice(0, -1) : '';
+}
 
 /** A parent has a transition for each child and a list of them all, which would make its history grow as their square. */
 export function packBatch(batch: Publication[]): PackedBatch {
@@ -10,19 +22,27 @@ export function packBatch(batch: Publication[]): PackedBatch {
     const before = batch[index - 1]?.view.variables;
     if (!before || !view.childGroups) return publication;
     const changed = Object.entries(view.variables).filter(([name, text]) => before[name] !== text);
-    return { ...rest, change: { ...view, variables: Object.fromEntries(changed) } };
+    const grown = changed.flatMap(([name, text]) =>
+      text.startsWith('[') && text.startsWith(stemOf(before, name)) ? [name] : [],
+    );
+    const short = changed.map(([name, text]) => [
+      name,
+      grown.includes(name) ? text.slice(stemOf(before, name).length) : text,
+    ]);
+    return { ...rest, change: { ...view, variables: Object.fromEntries(short) }, grown };
   });
 }
 
 export function unpackBatch(batch: PackedBatch): Publication[] {
-  let variables: View['variables'] = {};
+  let variables: StringMap = {};
   return batch.map((each) => {
     if ('view' in each) {
       variables = each.view.variables;
       return each;
     }
-    const { change, ...rest } = each;
-    variables = { ...variables, ...change.variables };
+    const { change, grown = [], ...rest } = each;
+    const whole = grown.map((name) => [name, stemOf(variables, name) + change.variables[name]]);
+    variables = { ...variables, ...change.variables, ...Object.fromEntries(whole) };
     return { ...rest, view: { ...change, variables } };
   });
 }
