@@ -62,7 +62,18 @@ export const slowList = (rate: number): string[] => [
   'history.visibilityTaskBatchSize=1',
 ];
 
+/** A port is free when it is chosen, but another process may take it before the server listens. Others are chosen then. */
 export async function startServers(temporalSettings: string[] = []): Promise<Servers> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await startOnFreePorts(temporalSettings);
+    } catch (error) {
+      if (tries === 5 || !/address already in use/i.test(String(error))) throw error;
+    }
+  }
+}
+
+async function startOnFreePorts(temporalSettings: string[]): Promise<Servers> {
   const root = mkdtempSync(join(tmpdir(), 'fse-servers-'));
   const [temporalProgram, redisProgram] = [await findProgram(TEMPORAL), await findProgram(REDIS)];
   const temporalServer = new Server(join(root, 'temporal'), await steadyPort(), (folder, port) =>
@@ -72,15 +83,20 @@ export async function startServers(temporalSettings: string[] = []): Promise<Ser
     // A test that copies or cuts the append-only file must find it as it was.
     startRedis(redisProgram, folder, port, ['--auto-aof-rewrite-percentage', '0']),
   );
-  await Promise.all([temporalServer.start(), redisServer.start()]);
+  const stop = async (): Promise<void> => {
+    await Promise.all([temporalServer.kill(), redisServer.kill()]);
+    rmSync(root, { recursive: true, force: true });
+  };
+  for (const started of await Promise.allSettled([temporalServer.start(), redisServer.start()])) {
+    if (started.status === 'fulfilled') continue;
+    await stop();
+    throw started.reason;
+  }
   return {
     temporal: `127.0.0.1:${temporalServer.port}`,
     redis: `redis://127.0.0.1:${redisServer.port}`,
     temporalServer,
     redisServer,
-    async stop() {
-      await Promise.all([temporalServer.kill(), redisServer.kill()]);
-      rmSync(root, { recursive: true, force: true });
-    },
+    stop,
   };
 }
