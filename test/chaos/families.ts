@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { remainsOf } from '../../src/temporal/finishing.js';
 import { range } from '../support/api.js';
 import { truthOf } from './verdict.js';
 
@@ -65,11 +66,13 @@ export async function startFamilies(site, anyGateway) {
       const calls = site.calls(child);
       const starts = new Set(calls.map(({ key }) => key)).size;
       if (starts !== new Set(calls.map(({ args }) => args[1])).size) yield `${child} was started twice in a round`;
-      const [shown, { status }] = [
+      const [shown, { status, runId }] = [
         await asOwner(id, (api) => api.instance(child)),
         await site.temporal.workflow.getHandle(child).describe(),
       ];
-      if (status.name === 'RUNNING' || shown?.status !== status.name)
+      // A child that has completed is still open while it publishes, and a parent that leaves then terminates that run.
+      const remains = status.name === 'TERMINATED' && (await remainsOf(site.temporal, runId, 5000).catch(() => null));
+      if (status.name === 'RUNNING' || shown?.status !== (remains ? remains.view.status : status.name))
         yield `${child} is ${status.name}, and shown as ${shown?.status}`;
     }
   }
