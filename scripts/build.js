@@ -10,7 +10,10 @@ import { BUILD_STAMP, sourceDigest } from './stamps.js';
 
 const DEPENDENCIES = Object.keys(JSON.parse(await readFile('package.json', 'utf8')).dependencies);
 
-/** All but the `dependencies` is bundled. So is the older copy of Temporal's helpers that its `envconfig` brings. */
+/**
+ * All but the `dependencies` is bundled. So is the older copy of Temporal's helpers that its `envconfig` brings.
+ * Chevrotain must stay among the bundled: its 700 modules would slow each command's start.
+ */
 const externalPackages = /** @satisfies {import('esbuild').Plugin} */ ({
   name: 'external-packages',
   setup(builder) {
@@ -20,14 +23,21 @@ const externalPackages = /** @satisfies {import('esbuild').Plugin} */ ({
   },
 });
 
-/** @returns {Promise<void>} */
-async function buildNodeCode() {
+/** `fse check` runs at each save, and loading the twenty chunks that it would share takes a tenth of its time. */
+const checkApart = /** @satisfies {import('esbuild').Plugin} */ ({
+  name: 'check-apart',
+  setup(builder) {
+    builder.onResolve({ filter: /\/commands\/check\.js$/ }, () => ({ path: './check.js', external: true }));
+  },
+});
+
+/**
+ * @param {Record<string, string>} entryPoints
+ * @returns {Promise<import('esbuild').Metafile>}
+ */
+async function bundleForNode(entryPoints) {
   const { metafile } = await build({
-    entryPoints: {
-      fse: 'src/cli/main.ts',
-      index: 'src/index.ts',
-      testing: 'src/testing/index.ts',
-    },
+    entryPoints,
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
     bundle: true,
@@ -40,10 +50,21 @@ async function buildNodeCode() {
     banner: {
       js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);",
     },
-    plugins: [externalPackages],
+    plugins: [externalPackages, checkApart],
   });
+  return metafile;
+}
+
+/** @returns {Promise<void>} */
+async function buildNodeCode() {
+  const shared = await bundleForNode({
+    fse: 'src/cli/main.ts',
+    index: 'src/index.ts',
+    testing: 'src/testing/index.ts',
+  });
+  const check = await bundleForNode({ check: 'src/cli/commands/check.ts' });
   await chmod('dist/fse.js', 0o755);
-  await writeNotices(metafile, 'dist/NOTICES.txt');
+  await writeNotices({ ...shared, inputs: { ...shared.inputs, ...check.inputs } }, 'dist/NOTICES.txt');
 }
 
 /**

@@ -6,7 +6,7 @@ export const BUILD_STAMP = 'dist/.stamp';
 export const TYPES_STAMP = 'test/generated/.stamp';
 export const TYPES_INPUTS = ['codegen.ts', 'schema/schema.graphql', 'console', 'src/client', 'test/support'];
 
-const BUILD_INPUTS = ['src', 'schema', 'worker', 'console', 'scripts', 'package-lock.json'];
+const BUILD_INPUTS = ['src', 'schema', 'worker', 'console', 'scripts', 'package.json', 'package-lock.json'];
 
 /**
  * @param {string} path

@@ -11,7 +11,7 @@ import type { Servers } from './connections.js';
 import type { GatewayFlags } from './flags.js';
 import type { Life } from './lifecycle.js';
 
-export const USUAL_PORT = 9002;
+const USUAL_PORT = 9002;
 
 function tokenOptions(flags: GatewayFlags): TokenOptions | undefined {
   const keys = {

@@ -20,7 +20,7 @@ const OUTPUT_KEPT = 1500;
 
 /**
  * Starts a server in a process group of its own, so that Ctrl-C reaches only us and we can stop things in order.
- * It is not called before it prints `greeting`: until then, what answers on its port may be another project's.
+ * The server is not contacted before it prints `greeting`: until then, what answers on its port may be another project's.
  */
 export async function startChild(
   title: string,

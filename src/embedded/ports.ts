@@ -24,12 +24,15 @@ export async function steadyPort(): Promise<number> {
   throw new Error(`cannot listen on any port of ${LOOPBACK}`);
 }
 
+export async function requirePort(what: string, port: number): Promise<number> {
+  if (await isFree(port)) return port;
+  throw new Error(`port ${port}, which was chosen for ${what}, is in use`);
+}
+
 /** A port that was asked for must be free, and 0 asks for any. Otherwise it is the usual one, or any that is free. */
 export async function choosePort(what: string, asked: number | undefined, usual: number): Promise<number> {
-  const port = asked ?? usual;
-  if (port && (await isFree(port))) return port;
-  if (asked) throw new Error(`port ${asked}, which was chosen for ${what}, is in use`);
-  return steadyPort();
+  if (asked) return requirePort(what, asked);
+  return asked === undefined && (await isFree(usual)) ? usual : steadyPort();
 }
 
 /** Another process may take a port between its choice and the server's start. `start` is then run again, to choose anew. */

@@ -6,7 +6,7 @@ import { WorkflowFiles } from '../../../worker/files/workflow-files.js';
 import type { Child } from '../../embedded/child.js';
 import { openDataFolder } from '../../embedded/data-folder.js';
 import { findProgram } from '../../embedded/find-program.js';
-import { choosePort, LOOPBACK, onFreePorts } from '../../embedded/ports.js';
+import { choosePort, LOOPBACK, onFreePorts, requirePort } from '../../embedded/ports.js';
 import { REDIS, TEMPORAL } from '../../embedded/programs.js';
 import { startRedis } from '../../embedded/redis-server.js';
 import { LOCAL_NAMESPACE, startTemporal } from '../../embedded/temporal-server.js';
@@ -77,8 +77,11 @@ export function dev(flags: DevFlags): Promise<void> {
     starting.catch(life.fail);
 
     // Our own code loads while the servers start.
-    const [{ connectServers }, { accessOptions, runGateway, USUAL_PORT }, { runWorker, workerSettings }] =
-      await Promise.all([import('../connections.js'), import('../run-gateway.js'), import('../run-worker.js')]);
+    const [{ connectServers }, { accessOptions, runGateway }, { runWorker, workerSettings }] = await Promise.all([
+      import('../connections.js'),
+      import('../run-gateway.js'),
+      import('../run-worker.js'),
+    ]);
     const access = {
       ...accessOptions(flags, life.log),
       defaultRoles: flags.trustHeaders ? undefined : ('all' as const),
@@ -92,7 +95,8 @@ export function dev(flags: DevFlags): Promise<void> {
     };
     const watch = watchAuthor({ ...flags, files, actions: hosted, types: flags.types }, life.log);
     life.defer(() => watch.stop());
-    const port = flags.port === 0 ? 0 : await choosePort('the API', flags.port, USUAL_PORT);
+    // A taken port is refused before the wait for the servers.
+    if (flags.port) await requirePort('the API', flags.port);
 
     const { temporal, redis, ui, data } = await starting;
     const servers = await connectServers(
@@ -103,7 +107,7 @@ export function dev(flags: DevFlags): Promise<void> {
     const worker = await runWorker(life, settings, servers);
     const url = await runGateway(
       life,
-      { ...flags, port, orAnyPort: flags.port === undefined },
+      { ...flags, orAnyPort: flags.port === undefined },
       access,
       servers,
       worker.ready,
