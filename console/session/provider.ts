@@ -1,5 +1,12 @@
 import { decodeJwt } from 'jose/jwt/decode';
-import { OidcClient, type OidcMetadata, type User, UserManager, WebStorageStateStore } from 'oidc-client-ts';
+import {
+  ErrorResponse,
+  OidcClient,
+  type OidcMetadata,
+  type User,
+  UserManager,
+  WebStorageStateStore,
+} from 'oidc-client-ts';
 
 export interface SignInSettings {
   clientId: string;
@@ -10,6 +17,7 @@ export interface SignInSettings {
 
 const HOME = new URL('.', location.href).href;
 const RETRY_MS = 5000;
+const RENEWAL_SECONDS = 10;
 
 function expiryIn(token: string): number | undefined {
   try {
@@ -19,10 +27,19 @@ function expiryIn(token: string): number | undefined {
   }
 }
 
+/** Its expiry is left alone: the browser's clock may be wrong, and the token serves only as a hint at sign-out. */
+function faultInIdToken({ id_token: token }: User, { clientId, metadata }: SignInSettings): string | undefined {
+  if (!token) return undefined;
+  const { iss, aud } = decodeJwt(token);
+  if (iss !== metadata?.issuer) return "The provider's ID token is that of another issuer.";
+  return [aud].flat().includes(clientId) ? undefined : "The provider's ID token is that of another client.";
+}
+
 /** The authorization code flow with PKCE. Its tokens are kept in the tab's session storage. */
 export class Provider {
   readonly #manager: UserManager;
   #renewing: Promise<string | undefined> | undefined;
+  #signedOut = false;
 
   constructor(private readonly settings: SignInSettings) {
     const { clientId, scope, audience, metadata = {} } = settings;
@@ -44,6 +61,7 @@ export class Provider {
   }
 
   signIn(): Promise<void> {
+    this.#signedOut = false;
     return this.#manager.signinRedirect({ state: location.hash });
   }
 
@@ -53,7 +71,7 @@ export class Provider {
     if (!new URL(answer).searchParams.has('state'))
       return (await this.#manager.getUser())?.expired ? this.#renew() : undefined;
     history.replaceState(null, '', HOME);
-    const { access_token: token, state } = await this.#dated(await this.#manager.signinRedirectCallback(answer));
+    const { access_token: token, state } = await this.#accept(await this.#manager.signinRedirectCallback(answer));
     history.replaceState(null, '', HOME + (typeof state === 'string' && state.startsWith('#') ? state : ''));
     dispatchEvent(new HashChangeEvent('hashchange'));
     return token;
@@ -81,6 +99,7 @@ export class Provider {
   }
 
   async signOut(): Promise<void> {
+    this.#signedOut = true;
     const { revocation_endpoint: revokes, end_session_endpoint: endsSessions } = this.settings.metadata ?? {};
     const { refresh_token: refreshToken, id_token: hint } = (await this.#manager.getUser()) ?? {};
     // The tab forgets its tokens whether or not the provider answers.
@@ -92,8 +111,14 @@ export class Provider {
     if (endsSessions) await this.#manager.signoutRedirect({ id_token_hint: hint, extraQueryParams });
   }
 
-  /** A provider need not say how long its token lasts. The token then says so itself. */
-  async #dated(user: User): Promise<User> {
+  /** The library has stored the provider's answer by now, whoever it was meant for, and even after a sign-out. */
+  async #accept(user: User): Promise<User> {
+    const refusal = this.#signedOut ? 'You have signed out.' : faultInIdToken(user, this.settings);
+    if (refusal) {
+      await this.#manager.removeUser();
+      throw new Error(refusal);
+    }
+    // A provider need not say how long its token lasts. The token then says so itself.
     user.expires_at ??= expiryIn(user.access_token);
     await this.#manager.storeUser(user);
     return user;
@@ -102,8 +127,17 @@ export class Provider {
   /** A refresh token may be good for one use only, so there is one renewal at a time. */
   #renew(): Promise<string | undefined> {
     const renew = async (): Promise<string | undefined> => {
-      const user = (await this.#manager.getUser())?.refresh_token ? await this.#manager.signinSilent() : null;
-      return user ? (await this.#dated(user)).access_token : undefined;
+      const user = await this.#manager.getUser();
+      if (!user?.refresh_token) return undefined;
+      try {
+        // The library applies no timeout of its settings to this request.
+        const renewed = await this.#manager.signinSilent({ silentRequestTimeoutInSeconds: RENEWAL_SECONDS });
+        return renewed ? (await this.#accept(renewed)).access_token : undefined;
+      } catch (error) {
+        if (!this.#signedOut && error instanceof ErrorResponse && error.error === 'invalid_grant')
+          await this.#manager.storeUser(Object.assign(user, { refresh_token: undefined }));
+        throw error;
+      }
     };
     this.#renewing ??= renew().finally(() => {
       this.#renewing = undefined;

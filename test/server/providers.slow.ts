@@ -127,6 +127,22 @@ it.each([
   await expect(tokens.verify(await provider.bearer({ sub: 'a', aud: 'fse', ...claims }))).rejects.toThrow(kind);
 });
 
+it('drops its keys and says so where the provider publishes none', async () => {
+  const [provider, logged] = [await startProvider(), []];
+  const tokens = new Tokens({ oidcIssuer: provider.issuer }, { ...silent, error: (fields) => logged.push(fields) });
+  const bearer = await provider.bearer({ sub: 'a' });
+  await tokens.verify(bearer);
+  provider.published = [];
+  await tokens.published.refresh();
+  expect([await codeOf(tokens.verify(bearer)), tokens.published.status, logged]).toEqual([
+    'UNAVAILABLE',
+    'missing',
+    [{ reason: expect.stringContaining('/keys is an empty key set') }],
+  ]);
+  provider.published = ['one'];
+  expect((await tokens.verify(bearer)).actor).toBe('a');
+});
+
 it("says why it has no keys, serves once it has, and outlasts the provider's outage for the stated time", async () => {
   const [provider, site] = [await startProvider(), await siteWith({})];
   provider.down = true;

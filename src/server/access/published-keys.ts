@@ -104,7 +104,13 @@ export class PublishedKeys {
     const { issuer, jwksUrl, metadata } =
       'jwksUrl' in source ? { ...source, issuer: undefined, metadata: undefined } : await discover(source.oidcIssuer);
     const set = await fetchJson<JSONWebKeySet>(jwksUrl);
-    if (!Array.isArray(set.keys)) throw new Error(`${jwksUrl.split('?')[0]} is no key set: it has no \`keys\``);
+    const place = jwksUrl.split('?')[0];
+    if (!Array.isArray(set.keys)) throw new Error(`${place} is no key set: it has no \`keys\``);
+    if (set.keys.length === 0) {
+      // This is no outage: the provider has withdrawn its keys.
+      this.#keys = undefined;
+      throw new Error(`${place} is an empty key set`);
+    }
     this.#keys = createLocalJWKSet(set);
     this.issuer = issuer;
     this.metadata = metadata;
