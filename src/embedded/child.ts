@@ -62,6 +62,8 @@ export async function startChild(
     if (greeted && (await prepare())) return { pid, ended, stop };
     await pause(20);
   }
+  const silent = running && !greeted;
   await stop();
+  if (silent) throw new Error(`${title} did not say that it is ready. Is ${command[0]} too old?\n${await ended}`);
   throw new Error(`${title} did not start:\n${await ended}`);
 }

@@ -24,6 +24,8 @@ export async function startTemporal(
   const address = `${LOOPBACK}:${port}`;
   const command = [
     ...[program, 'server', 'start-dev', '--ip', LOOPBACK, '--port', String(port), '--log-level', 'error'],
+    // A user's `temporal env` may choose a format in which the CLI prints no greeting.
+    ...['--output', 'text'],
     ...(uiPort === undefined ? ['--headless'] : ['--ui-port', String(uiPort)]),
     ...['--db-filename', join(folder, 'temporal.db'), '--sqlite-pragma', 'journal_mode=WAL'],
     ...['system.enableActivityEagerExecution=true', ...settings].flatMap((each) => ['--dynamic-config-value', each]),

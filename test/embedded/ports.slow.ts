@@ -70,3 +70,16 @@ it('starts for three projects at once, each with servers of its own', async () =
   const addresses = devs.flatMap((dev) => dev.stdout.match(/^ {2}(GraphQL|Temporal|Redis).*/gm));
   expect(new Set(addresses.map((line) => /:(\d+)/.exec(line)[1])).size).toBe(12);
 });
+
+it("starts though the user's settings for Temporal's CLI turn its greeting off", async () => {
+  const site = await siteWith({ 'w.fse': 'workflow w state a {}' });
+  site.write('.config/temporalio/temporal.yaml', 'env: { default: { output: json } }');
+  const env = {
+    HOME: site.folder,
+    [TEMPORAL.variable]: await findProgram(TEMPORAL),
+    [REDIS.variable]: await findProgram(REDIS),
+  };
+  const dev = launchFse(['dev', '-p', '0'], { cwd: site.folder, env });
+  onTestFinished(() => dev.stop('SIGINT'));
+  expect(await dev.prints(/(Ready)\./)).toBe('Ready');
+});
