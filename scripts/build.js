@@ -2,10 +2,11 @@ import { execFile } from 'node:child_process';
 import { chmod, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 import { build } from 'esbuild';
 import { buildConsole } from './build-console.js';
 import { writeNotices } from './notices.js';
+import { CONSOLE_LIBRARIES, provide, SERVER_LIBRARIES } from './packages.js';
+import { together } from './run.js';
 import { BUILD_STAMP, sourceDigest } from './stamps.js';
 
 const DEPENDENCIES = Object.keys(JSON.parse(await readFile('package.json', 'utf8')).dependencies);
@@ -18,7 +19,7 @@ const externalPackages = /** @satisfies {import('esbuild').Plugin} */ ({
   name: 'external-packages',
   setup(builder) {
     builder.onResolve({ filter: new RegExp(`^(${DEPENDENCIES.join('|')})(/|$)`) }, ({ path, importer }) =>
-      importer.includes('/@temporalio/envconfig/') ? undefined : { path, external: true },
+      importer.includes('/node_modules/@temporalio/') ? undefined : { path, external: true },
     );
   },
 });
@@ -84,6 +85,8 @@ async function buildClient() {
 
 /** @returns {Promise<void>} */
 async function buildWorkflows() {
+  // Loaded late, so that the installs have begun.
+  const { bundleWorkflowCode, DefaultLogger } = await import('@temporalio/worker');
   const { code } = await bundleWorkflowCode({
     workflowsPath: resolve('worker/workflows/index.ts'),
     workflowInterceptorModules: [resolve('worker/workflows/interceptors.ts')],
@@ -110,5 +113,10 @@ async function buildDeclarations() {
 const digest = sourceDigest();
 await rm('dist', { recursive: true, force: true });
 await mkdir('dist');
-await Promise.all([buildNodeCode(), buildClient(), buildWorkflows(), buildDeclarations(), buildConsole()]);
+await together([
+  provide(SERVER_LIBRARIES).then(() => together([buildNodeCode(), buildDeclarations()])),
+  provide(CONSOLE_LIBRARIES).then(buildConsole),
+  buildClient(),
+  buildWorkflows(),
+]);
 await writeFile(BUILD_STAMP, digest);
