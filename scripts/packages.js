@@ -24,7 +24,9 @@ export async function install(folder) {
   const needed = Object.entries(packagesOf(`${folder}/package-lock.json`)).filter(
     ([path, { optional }]) => path && !optional,
   );
-  if (needed.every(([path, { version }]) => installed[path]?.version === version)) return;
+  // When npm removes our links at the root, it also removes packages that are nested behind them.
+  if (needed.every(([path, { version }]) => installed[path]?.version === version && existsSync(`${folder}/${path}`)))
+    return;
   const what = `Installing ${needed.length} packages${folder === '.' ? '' : ` in ${folder}`}`;
   await run(what, ['npm', 'ci', '--prefix', '.', ...FLAGS, ...QUICKLY], folder);
 }
