@@ -44,6 +44,8 @@ it('a peer that answers no ping is closed', async () => {
   const [dead, alive] = [await openSocket(api.url, { autoPong: false }), await openSocket(api.url)];
   for (const socket of [dead, alive]) socket.subscribe(1, 'subscription { transitions { kind } }');
   await once(dead, 'close');
+  // The peer sees its connection end before the gateway has handled that itself.
+  await eventually(() => api.metric('fse_subscribers')).toBe(1);
   await once(alive, 'ping');
   expect([alive.readyState, await api.metric('fse_subscribers')]).toEqual([WebSocket.OPEN, 1]);
   alive.close();
