@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
+import { withAddresses } from './addresses.js';
 import { run } from './run.js';
 
 export const SERVER_LIBRARIES = 'libraries/server';
@@ -28,7 +29,7 @@ export async function install(folder) {
   if (needed.every(([path, { version }]) => installed[path]?.version === version && existsSync(`${folder}/${path}`)))
     return;
   const what = `Installing ${needed.length} packages${folder === '.' ? '' : ` in ${folder}`}`;
-  await run(what, ['npm', 'ci', '--prefix', '.', ...FLAGS, ...QUICKLY], folder);
+  await withAddresses(folder, () => run(what, ['npm', 'ci', '--prefix', '.', ...FLAGS, ...QUICKLY], folder));
 }
 
 /**
