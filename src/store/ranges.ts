@@ -10,7 +10,7 @@ export interface Range {
   through?: string | undefined;
   /** The member after which a walk goes on. */
   after?: string | undefined;
-  /** What all its members begin with, where they are then in the order of their starts. */
+  /** Beyond the buckets: what all its members begin with, where they are then in the order of their starts. */
   lead?: string | undefined;
 }
 
@@ -47,7 +47,7 @@ export interface Span {
 
 export function byStart({ name }: Bucket, { after, before }: Span = {}): Range {
   const from = after === undefined ? undefined : stampOf(after + 1);
-  return { family: 'bucket', name, from, through: before === undefined ? undefined : stampOf(before - 1), lead: '' };
+  return { family: 'bucket', name, from, through: before === undefined ? undefined : stampOf(before - 1) };
 }
 
 /** An instance that has ended is never due, so its own bucket has it in order. */

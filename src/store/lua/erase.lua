@@ -5,11 +5,12 @@ local index = require('lib/index')
 local instance = require('lib/instance')
 local keys = require('lib/keys')
 local meta = require('lib/meta')
+local records = require('lib/records')
 local args = require('lib/request').args
 
 meta.ensure()
 local id = args.id
-local record = instance.load(id)
+local record = records.load(id)
 if record and instance.compareGenerations(record.generation, args.generation) > 0 then
   return 0
 end
@@ -17,7 +18,7 @@ if record then
   instance.unlist(id, record)
 end
 index.erase(id)
-redis.call('HDEL', instance.placeOfView(id))
+redis.call('HDEL', records.placeOfView(id))
 redis.call('UNLINK', keys.instance(id), keys.trail(id))
 redis.call('SREM', keys.doubts, id)
 redis.call('SET', keys.erased(id), args.generation)

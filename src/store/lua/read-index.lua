@@ -2,9 +2,9 @@
 -- In:  edition, roles, teams, needsIndexes (see lib/buckets.lua); counts, the ranges; walks
 -- Out: an objection, or the JSON of `Reply` in indexes.ts
 local buckets = require('lib/buckets')
-local instance = require('lib/instance')
 local keys = require('lib/keys')
 local ranges = require('lib/ranges')
+local records = require('lib/records')
 local args = require('lib/request').args
 
 local MOST_FACT_BYTES = 256 * 1024
@@ -17,12 +17,12 @@ end
 local READ = {}
 
 function READ.views(id)
-  return redis.call('HGET', instance.placeOfView(id)) or 'null'
+  return redis.call('HGET', records.placeOfView(id)) or 'null'
 end
 
 function READ.facts(id)
   local facts = redis.call('GET', keys.facts(id))
-  local record = not facts and instance.load(id)
+  local record = not facts and records.load(id)
   return facts or (record and cjson.encode({ false, { b = record.bucket, s = record.stamp } })) or 'null'
 end
 

@@ -1,8 +1,8 @@
 -- In:  pages { id, origin, last, before }; trailLength
 -- Out: for each, its entries, oldest first; or nil, where the trail was lost and is not yet back
-local instance = require('lib/instance')
 local keys = require('lib/keys')
 local meta = require('lib/meta')
+local records = require('lib/records')
 local trail = require('lib/trail')
 local args = require('lib/request').args
 
@@ -22,7 +22,7 @@ local function isLost(id)
 end
 
 local function read(page)
-  local key, record = keys.trail(page.id), instance.load(page.id)
+  local key, record = keys.trail(page.id), records.load(page.id)
   local newest = record and record.origin == page.origin and page.last > 0 and redis.call('LINDEX', key, -1)
   if not newest then
     return {}

@@ -1,11 +1,11 @@
 -- Makes the index entries of stored views, unless they have moved on.
 -- In:  views
 local index = require('lib/index')
-local instance = require('lib/instance')
+local records = require('lib/records')
 local request = require('lib/request')
 
 for _, view in ipairs(request.args.views) do
-  local record = instance.load(view.id)
+  local record = records.load(view.id)
   if record and record.generation == view.generation and record.revision == view.revision
     and record.bucket == view.bucket then
     index.update(view, request.text(view.facts), false)

@@ -4,6 +4,7 @@
 local instance = require('lib/instance')
 local keys = require('lib/keys')
 local meta = require('lib/meta')
+local records = require('lib/records')
 local request = require('lib/request')
 local trail = require('lib/trail')
 
@@ -32,7 +33,7 @@ end
 
 local key = keys.trail(id)
 -- A mark holds the revision back; anything else beyond it is from before a reset.
-local reached = math.max(instance.load(id).revision, published)
+local reached = math.max(records.load(id).revision, published)
 for _, entry in ipairs(redis.call('LRANGE', key, 0, -1)) do
   if trail.sequenceOf(entry) <= reached then
     keep(entry)

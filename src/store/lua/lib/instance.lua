@@ -1,7 +1,8 @@
--- An instance's record: what the scripts need to know of its view without parsing it.
+-- Writes an instance's view, with its record and its places in the indexes.
 local index = require('lib/index')
 local keys = require('lib/keys')
 local meta = require('lib/meta')
+local records = require('lib/records')
 local request = require('lib/request')
 
 local instance = { RUNNING = 0, MARKED = 1, ENDED = 2 }
@@ -16,27 +17,6 @@ function instance.compareGenerations(one, other)
     order = (string.byte(one, place) or 0) - (string.byte(other, place) or 0)
   end
   return order
-end
-
--- The key of its business object's hash, and its field there.
-function instance.placeOfView(id)
-  local workflow, object = string.match(id, '^([^.]*)%.(.*)$')
-  return keys.object(object), workflow
-end
-
--- The stored names are single letters, since there is a record for every instance.
-function instance.load(id)
-  local generation, origin, revision, ending, bucket, stamp, published =
-    unpack(redis.call('HMGET', keys.instance(id), 'g', 'o', 'r', 'e', 'b', 's', 'p'))
-  return generation and {
-    generation = generation,
-    origin = origin,
-    revision = tonumber(revision),
-    ending = tonumber(ending),
-    bucket = bucket,
-    stamp = stamp,
-    published = tonumber(published), -- the last sequence of this generation that reached the feed
-  }
 end
 
 function instance.setPublished(id, sequence)
@@ -73,7 +53,7 @@ end
 -- Stores a view as `encodeView` gives it, unless a later one is there.
 -- Returns nothing where its generation is over; else the last published sequence, and whether it wrote.
 function instance.write(view)
-  local record = instance.load(view.id)
+  local record = records.load(view.id)
   local order = record and instance.compareGenerations(view.generation, record.generation) or 1
   if order < 0 or (not record and instance.isErased(view.id, view.generation)) then
     return nil
@@ -92,7 +72,7 @@ function instance.write(view)
   end
 
   local published = order == 0 and record.published or 0
-  local object, workflow = instance.placeOfView(view.id)
+  local object, workflow = records.placeOfView(view.id)
   redis.call('HSET', object, workflow, request.text(view.json))
   redis.call('HSET', keys.instance(view.id), 'g', view.generation, 'o', view.origin, 'r', view.revision,
     'e', view.ending, 'b', view.bucket, 's', view.stamp, 'p', published)

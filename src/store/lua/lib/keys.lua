@@ -10,7 +10,7 @@ end
 return {
   meta = prefix .. 'meta', -- hash: see lib/meta.lua
   object = family('object'), -- hash, by TYPE.KEY: workflow name to view
-  instance = family('instance'), -- hash, by id: see lib/instance.lua
+  instance = family('instance'), -- hash, by id: see lib/records.lua
   trail = family('trail'), -- list, by id: entries, oldest first
   bucket = family('bucket'), -- sorted set, by name: start time and id
   buckets = prefix .. 'buckets', -- set of those names

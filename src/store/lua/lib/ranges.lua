@@ -68,33 +68,39 @@ local function compare(one, other)
   return 0
 end
 
+-- Adds a reader to those that are in order, by halving.
+local function enter(readers, reader, sign)
+  local low, high = 1, #readers + 1
+  while low < high do
+    local middle = math.floor((low + high) / 2)
+    if sign * compare(readers[middle], reader) < 0 then
+      low = middle + 1
+    else
+      high = middle
+    end
+  end
+  table.insert(readers, low, reader)
+end
+
 -- Gives `take` each member of a walk in order, until it has its size or `take` is false. True where more follow.
 function ranges.walk(walk, take)
   local sign, readers = walk.reverse and -1 or 1, {}
-  local function isBefore(one, other)
-    return sign * compare(one, other) < 0
-  end
   for _, range in ipairs(walk.ranges) do
     local count = math.max(FIRST_READ, math.ceil((walk.size + 1) / #walk.ranges))
     local reader = { range = range, members = {}, at = 0, count = #walk.ranges > 100 and 1 or count }
     readers[#readers + 1] = advance(reader, walk) and reader or nil
   end
-  table.sort(readers, isBefore)
+  table.sort(readers, function(one, other)
+    return sign * compare(one, other) < 0
+  end)
   for _ = 1, walk.size do
-    local first = readers[1]
+    local first = table.remove(readers, 1)
     if not first then
       break
     end
     local goesOn = take(first.members[first.at])
     if advance(first, walk) then
-      local place = 1
-      while readers[place + 1] and place <= walk.size and isBefore(readers[place + 1], first) do
-        readers[place] = readers[place + 1]
-        place = place + 1
-      end
-      readers[place] = first
-    else
-      table.remove(readers, 1)
+      enter(readers, first, sign)
     end
     if not goesOn then
       break
