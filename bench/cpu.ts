@@ -1,4 +1,4 @@
-import { type Process, usageOf } from '../test/support/process.js';
+import { cpuTimeOf, type Process } from '../test/support/process.js';
 import { bySide, inTurn, orderAt, range } from './measure.js';
 
 /** A step of work for a probed server. It gives how many units it was. */
@@ -9,9 +9,9 @@ export interface Load {
 
 /** Each server's CPU time for a unit, in microseconds. They take turns at each step. */
 async function round(steps: number, loads: Load[]): Promise<number[]> {
-  const sides = await inTurn(loads, async (load) => ({ ...load, before: (await usageOf(load.server)).cpu, units: 0 }));
+  const sides = await inTurn(loads, async (load) => ({ ...load, before: await cpuTimeOf(load.server), units: 0 }));
   for (const n of range(steps)) for (const side of orderAt(n, sides)) side.units += await side.step();
-  return inTurn(sides, async ({ server, before, units }) => ((await usageOf(server)).cpu - before) / units);
+  return inTurn(sides, async ({ server, before, units }) => ((await cpuTimeOf(server)) - before) / units);
 }
 
 export async function cpuCost(steps: number, load: Load): Promise<number> {

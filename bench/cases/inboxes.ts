@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { PROBED, usageOf } from '../../test/support/process.js';
+import { cpuTimeOf, PROBED } from '../../test/support/process.js';
 import { subscribe } from '../clients.js';
 import {
   type Bench,
@@ -47,10 +47,10 @@ async function inboxesOn(bench: Bench, fse: string): Promise<{ round(): Promise<
   };
   return {
     async round() {
-      const [before, sent] = [await usageOf(gateway), results];
+      const [before, sent] = [await cpuTimeOf(gateway), results];
       const events = range(bench.scaled(500)).map((n) => delay((n * 1000) / PER_SECOND).then(oneEvent));
       const times = await Promise.all(events);
-      const cpu = ((await usageOf(gateway)).cpu - before.cpu) / times.length / 1000;
+      const cpu = ((await cpuTimeOf(gateway)) - before) / times.length / 1000;
       return { median: median(times), slow: percentile99(times), cpu, sent: (results - sent) / times.length };
     },
     close() {

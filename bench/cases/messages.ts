@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { UNATTENDED_MS } from '../../src/store/messages.js';
-import { PROBED, usageOf } from '../../test/support/process.js';
+import { cpuTimeOf, PROBED } from '../../test/support/process.js';
 import { type Running, Site } from '../../test/support/site.js';
 import { graphql, subscribe, Tally } from '../clients.js';
 import {
@@ -58,9 +58,9 @@ async function open({ servers }: Bench): Promise<Side> {
 
 /** Of one core, in percent. */
 async function cpuAtRest({ server }: Side, milliseconds: number): Promise<number> {
-  const before = (await usageOf(server)).cpu;
+  const before = await cpuTimeOf(server);
   await delay(milliseconds);
-  return ((await usageOf(server)).cpu - before) / milliseconds / 10;
+  return ((await cpuTimeOf(server)) - before) / milliseconds / 10;
 }
 
 async function atOnce(side: Side, { rounds, scaled }: Bench): Promise<void> {

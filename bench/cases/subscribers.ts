@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { PROBED, usageOf } from '../../test/support/process.js';
+import { memoryOf, PROBED } from '../../test/support/process.js';
 import { Site } from '../../test/support/site.js';
 import { subscribe, subscriberCount, Tally } from '../clients.js';
 import { cpuCosts } from '../cpu.js';
@@ -18,11 +18,11 @@ async function crowd({ servers }: Bench, size: number, fse: string) {
   const store = await storeOf(site, [definition]);
   const tally = new Tally();
   // The garbage of its start goes back to the system only a moment after it is collected.
-  await usageOf(gateway).then(() => delay(1500));
-  const idle = await usageOf(gateway);
+  await memoryOf(gateway).then(() => delay(1500));
+  const idle = await memoryOf(gateway);
   await inLanes(20, size, (n) => subscribe(gateway.url, QUERY, { key: String(n) }, tally.add));
   await until(async () => (await subscriberCount(gateway.url)) === size);
-  const full = await usageOf(gateway);
+  const full = await memoryOf(gateway);
 
   const puppets = range(size).map((n) => new Puppet(definition, `w.Order.${n}`));
   let next = 0;

@@ -5,7 +5,7 @@ import { WebSocket } from 'ws';
 import { Api, range } from '../support/api.js';
 import { eventually } from '../support/eventually.js';
 import { deployment } from '../support/own-servers.js';
-import { PROBED, usageOf } from '../support/process.js';
+import { memoryOf, PROBED } from '../support/process.js';
 
 async function openSocket(url, options) {
   const socket = new WebSocket(`${url}/graphql`, 'graphql-transport-ws', options).on('error', () => {});
@@ -56,7 +56,7 @@ it('10,000 subscriptions open and close: memory and listeners return to where th
   const gateway = await site.start(['gateway'], PROBED);
   const api = new Api(gateway.url);
   let round = 0;
-  const heap = async () => (await usageOf(gateway)).heap;
+  const heap = async () => (await memoryOf(gateway)).heap;
   const openAndClose = async () => {
     round++;
     const sockets = await Promise.all(range(100).map(() => openSocket(api.url)));

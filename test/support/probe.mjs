@@ -1,13 +1,13 @@
-// Loaded into a process that is measured. On SIGUSR2 it collects its garbage and prints its live heap and resident size
-// in bytes, and its CPU time in microseconds without that of these collections.
-let excluded = 0;
-
-const cpu = () => Object.values(process.cpuUsage()).reduce((user, system) => user + system);
+// Loaded into a process that is measured. One signal makes it print its memory in bytes, and another its CPU time in microseconds.
+// The two are apart because a forced collection discards compiled code, and to compile that again costs more than the work measured.
 
 process.on('SIGUSR2', () => {
-  const before = cpu();
   globalThis.gc();
   const { heapUsed, external, rss } = process.memoryUsage();
-  console.log(`heap ${heapUsed + external} rss ${rss} cpu ${before - excluded};`);
-  excluded += cpu() - before;
+  console.log(`heap ${heapUsed + external} rss ${rss};`);
+});
+
+process.on('SIGURG', () => {
+  const { user, system } = process.cpuUsage();
+  console.log(`cpu ${user + system};`);
 });

@@ -85,13 +85,23 @@ export async function runFse(
   return { code: await command.exited, stdout: command.stdout, output: command.output };
 }
 
-/** The environment in which `usageOf` can measure a process. */
+/** The environment in which `memoryOf` and `cpuTimeOf` can measure a process. */
 export const PROBED = { NODE_OPTIONS: `--expose-gc --import ${new URL('probe.mjs', import.meta.url)}` };
 
-export async function usageOf(probed: Process): Promise<{ heap: number; rss: number; cpu: number }> {
+async function probe(probed: Process, signal: NodeJS.Signals, answer: RegExp): Promise<number[]> {
   probed.output = '';
-  process.kill(probed.pid, 'SIGUSR2');
-  const [heap = 0, rss = 0, cpu = 0] =
-    (await probed.prints(/heap \d+ rss \d+ cpu \d+;/)).match(/\d+/g)?.map(Number) ?? [];
-  return { heap, rss, cpu };
+  process.kill(probed.pid, signal);
+  return (await probed.prints(answer)).match(/\d+/g)?.map(Number) ?? [];
+}
+
+/** Its live heap and its resident size, once it has collected its garbage. */
+export async function memoryOf(probed: Process): Promise<{ heap: number; rss: number }> {
+  const [heap = 0, rss = 0] = await probe(probed, 'SIGUSR2', /heap \d+ rss \d+;/);
+  return { heap, rss };
+}
+
+/** That of all its threads, in microseconds. */
+export async function cpuTimeOf(probed: Process): Promise<number> {
+  const [time = 0] = await probe(probed, 'SIGURG', /cpu \d+;/);
+  return time;
 }
