@@ -44,6 +44,7 @@ it('has an answer due in 20 working days, less those on which the requester was 
   expect(flow.dueAt).toEqual(new Date('2030-04-24T23:59:59.999+01:00'));
   await flow.advance('3d');
   await flow.send('ask', { context: { question: 'Which year?' } });
+  expect(flow.dueAt).toEqual(new Date('2030-05-28T15:00+01:00'));
   await flow.advance('5d');
   await flow.send('clarify', { actor: 'one' });
   // Friday, Monday and Tuesday have begun meanwhile.
