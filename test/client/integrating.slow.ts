@@ -48,6 +48,7 @@ it('the webhook receiver takes a call that comes early and twice, and asks for a
   await parcel.send('ship');
   await eventually(parcel.get).toMatchObject({ status: 'COMPLETED', variables: { signedBy: 'reception' } });
   expect(await call(scan)).toEqual([202, 'DELIVERED']);
+  expect(await call({ ...scan, tracking: 'JD2' })).toEqual([200, 'CONFLICT']);
   expect((await api.as('fse-operator').messages()).totalCount).toBe(1);
   expect((await call({ tracking: 'JD1' }))[0]).toBe(400);
   await server.stop();

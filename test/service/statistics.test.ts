@@ -90,7 +90,7 @@ describe('access', () => {
       'NOT_FOUND',
       'NOT_FOUND',
     ]);
-    expect((await refusal(seen(as('guest'), 'v2'))).message).toBe('`case` names no workflow');
+    expect((await refusal(seen(as('guest'), 'v2'))).message).toBe('`case` names no workflow that this caller may see');
 
     const feeds = ['hr', 'audit'].map((roles) => as(roles).subscribe(WatchStatistics, { workflow: 'case' }));
     await eventually(() => feeds.map(({ values }) => values[0]?.started)).toEqual([2, 4]);

@@ -63,7 +63,7 @@ export class LiveLists {
 
   stateCounts(viewer: Viewer, workflow: string): Stream<StateCounts> {
     if (!this.catalog.versionsOf(workflow).some(({ definition }) => maySeeWorkflow(definition, viewer))) {
-      throw new FseError('NOT_FOUND', `\`${workflow}\` names no workflow`);
+      throw new FseError('NOT_FOUND', `\`${workflow}\` names no workflow that this caller may see`);
     }
     const read = async (reader: Viewer): Promise<StateCounts> =>
       (await this.lists.stateCounts(reader, [workflow]))[0] ?? new Map();

@@ -41,7 +41,10 @@ export function leadingDefinition(
     );
   throw (
     unknownVersion(catalog, caller, workflow, version) ??
-    new FseError('NOT_FOUND', `\`${workflow}\` names no workflow${catalog.hintFor(caller, workflow)}`)
+    new FseError(
+      'NOT_FOUND',
+      `\`${workflow}\` names no workflow that this caller may see${catalog.hintFor(caller, workflow)}`,
+    )
   );
 }
 
