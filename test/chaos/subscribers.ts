@@ -24,15 +24,20 @@ const FOLLOW = {
       shouldRetry: () => true,
       retryWait: () => delay(100),
     });
+    let end: () => void;
     return new Promise((resolve) => {
+      end = () => resolve();
       const sink = {
         next: ({ data }) => take(data.transitions),
         error: (errors) => resolve(errors[0]?.extensions.code ?? errors),
         complete() {},
       };
       subscribeToTransitions(client, { query: String(Transitions), variables: { after } }, sink);
-      signal.addEventListener('abort', () => resolve());
-    }).finally(() => client.dispose().catch(() => {}));
+      signal.addEventListener('abort', end);
+    }).finally(() => {
+      signal.removeEventListener('abort', end);
+      return client.dispose().catch(() => {});
+    });
   },
 
   async sse(nextUrl, after, take, signal) {
