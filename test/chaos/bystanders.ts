@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { range } from '../support/api.js';
-import { keysHolding } from '../support/redis.js';
+import { contentsOf } from '../support/redis.js';
 import { ignoring } from './side-load.js';
 
 export const BYSTANDER =
@@ -76,9 +76,10 @@ export async function startBystanders(site, anyGateway) {
         // An empty Redis takes the last trace of a deleted one.
         if (fate === 'deleted' ? status === 'RUNNING' : String(kinds) !== String(fate === 'erased' ? [] : fate))
           yield `${id} should be ${fate}, and is ${status} with ${kinds}`;
-        if (fate === 'erased' && (await keysHolding(site.redis, secretOf(id))).length > 0)
-          yield `Redis still holds ${id}`;
       }
+      const erased = [...fates.keys()].filter((id) => fates.get(id) === 'erased');
+      for await (const [key, content] of contentsOf(site.redis))
+        for (const id of erased) if (content.includes(secretOf(id))) yield `Redis still holds ${id}, in ${key}`;
     },
   };
 }

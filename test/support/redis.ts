@@ -11,12 +11,16 @@ const READ = {
   none: () => null,
 };
 
+/** Each key, with its name and value as one text. */
+export async function* contentsOf(redis, pattern = '*') {
+  for (const key of await redis.keys(pattern))
+    yield [key, JSON.stringify([key, await READ[await redis.type(key)](redis, key)])];
+}
+
 /** The keys whose name or value holds a text. */
 export async function keysHolding(redis, text, pattern = '*') {
   const found = [];
-  for (const key of await redis.keys(pattern)) {
-    if (JSON.stringify([key, await READ[await redis.type(key)](redis, key)]).includes(text)) found.push(key);
-  }
+  for await (const [key, content] of contentsOf(redis, pattern)) if (content.includes(text)) found.push(key);
   return found;
 }
 
