@@ -16,6 +16,8 @@ export interface Found {
   whole: boolean;
   /** It lacks at most what came in Redis's last seconds before a restart. */
   serving: boolean;
+  /** No check or rebuild is under way. Until then, a view may lack its instance's last transitions. */
+  checked: boolean;
   /** Instances that may be missing even from a whole store, since their histories could not be read. */
   doubts: string[];
   /** The catalog's revision. */

@@ -56,9 +56,13 @@ export class Prospects {
   ) {}
 
   async instance(id: string): Promise<StartedInstance | null> {
-    const stored = await this.lookups.stored(readId(id));
-    if (stored !== undefined) return stored;
-    throw new FseError('UNAVAILABLE', 'Redis is down or being rebuilt; try again shortly');
+    const { instance, serving, reliable } = await this.lookups.glance(
+      readId(id),
+      ({ view }) => view.status === 'RUNNING',
+    );
+    if (!serving) throw new FseError('UNAVAILABLE', 'Redis is down or being rebuilt; try again shortly');
+    // A message waits for an instance that is missing, but an ended one refuses it for good.
+    return instance && !reliable ? ((await this.lookups.fromTemporal(id)) ?? instance) : (instance ?? null);
   }
 
   /** With `given`, that instance is judged by this view of it. */

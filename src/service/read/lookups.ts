@@ -20,6 +20,16 @@ export interface BusinessObject {
   option?: Options | undefined;
 }
 
+/** Whether a view will do even if it is behind, since the request then goes on to the instance, which has the last word. */
+export type Suffices = (instance: StartedInstance) => boolean;
+
+interface Glance {
+  instance: StartedInstance | undefined;
+  serving: boolean;
+  /** False where Redis is down, or may have lost what would change the answer. */
+  reliable: boolean;
+}
+
 /** Finds instances by id or business object. While the store is whole, that takes one round trip and no Temporal call. */
 export class Lookups {
   readonly #fallback: Fallback;
@@ -51,12 +61,29 @@ export class Lookups {
     return (await this.residents([address]))[0]?.[0];
   }
 
-  /** For a mutation, which must find even an instance whose start was acknowledged while Redis could not be told. */
-  async residentOrUnannounced(caller: Caller, address: Address): Promise<StartedInstance | undefined> {
-    const resident = await this.resident(address);
-    if (resident || this.catalog.versionsOf(address.workflow).length === 0) return resident;
+  /**
+   * For a mutation, which must find even an instance whose start was acknowledged while Redis could not be told, and
+   * must not be turned away for what Redis has lost.
+   */
+  async target(caller: Caller, address: Address, suffices?: Suffices): Promise<StartedInstance | undefined> {
+    const { instance, reliable } = await this.glance(address, suffices);
+    if (!reliable) return (await this.fromTemporal(address.id)) ?? instance;
+    if (instance || this.catalog.versionsOf(address.workflow).length === 0) return instance;
     // To others, the time that Temporal takes would tell no instance from a hidden one.
     return this.catalog.isStarter(caller, address.workflow) ? this.fromTemporal(address.id) : undefined;
+  }
+
+  /** What Redis has of an instance, and whether a request may be judged by that. */
+  async glance(address: Address, suffices?: Suffices): Promise<Glance> {
+    const found = await this.#read([address]);
+    if (!found) return { instance: undefined, serving: false, reliable: false };
+    const { checked, whole, serving, doubts } = found;
+    const view = found.views[0]?.[0];
+    const isInDoubt = doubts.includes(address.id);
+    if (!view) return { instance: undefined, serving, reliable: checked && whole && !isInDoubt };
+    const instance = await this.withDefinition(view);
+    // Where the history cannot be read, the view is all that there is.
+    return { instance, serving, reliable: checked || isInDoubt || suffices?.(instance) === true };
   }
 
   async fromTemporal(id: string): Promise<StartedInstance | undefined> {
@@ -66,10 +93,8 @@ export class Lookups {
 
   /** What Redis alone says. Undefined where it cannot tell, and null where it knows of no start. */
   async stored(address: Address): Promise<StartedInstance | null | undefined> {
-    const found = await this.#read([address]);
-    if (!found?.serving) return undefined;
-    const view = found.views[0]?.[0];
-    return view ? this.withDefinition(view) : null;
+    const { instance, serving } = await this.glance(address);
+    return serving ? (instance ?? null) : undefined;
   }
 
   async trails(pages: readonly TrailPage[]): Promise<KeptEntry[][]> {

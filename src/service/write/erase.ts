@@ -69,7 +69,7 @@ export async function erase(
   before: (family: View[]) => Promise<void>,
 ): Promise<boolean> {
   const address = readId(id);
-  const find = () => lookups.residentOrUnannounced(viewer, address);
+  const find = () => lookups.target(viewer, address);
   let instance = await find();
   if (!viewer.operator) requireVisible(lookups, viewer, address, instance);
   requireOperator(viewer, '`erase`');

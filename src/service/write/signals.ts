@@ -15,7 +15,7 @@ import type { Backends } from '../backends.js';
 import { type Address, type Maybe, readId, readName, readRequestId } from '../input.js';
 import type { RecentRuns } from '../live/recent-runs.js';
 import { asAnswerFor, type Instance } from '../read/instance.js';
-import type { Lookups } from '../read/lookups.js';
+import type { Lookups, Suffices } from '../read/lookups.js';
 import { outcomeInInstance, outcomeInTrail } from './earlier-requests.js';
 import { signalRun, type Target, toOpenRun } from './runs.js';
 import { byTicket, PATIENCE_MS, type Sender } from './sender.js';
@@ -45,6 +45,10 @@ const ADVICE = 'the event may still be applied, and a retry with the same `reque
 /** Stands in for a request id, so that the gateway's own retries apply nothing twice. */
 export function anonymousTicket(): string {
   return `t:${randomBytes(9).toString('base64url')}`;
+}
+
+function takesEventsOf(viewer: Viewer): Suffices {
+  return ({ definition, view }) => view.status === 'RUNNING' && !view.incident && maySee(definition, view, viewer);
 }
 
 export class Signals {
@@ -97,8 +101,9 @@ export class Signals {
   async #send(viewer: Viewer, address: Address, request: EventRequest): Promise<Reply | undefined> {
     const { id } = address;
     const recent = this.runs.visibleTo(viewer, id);
-    const stored = recent ? undefined : await this.lookups.stored(address);
-    if (stored !== undefined) requireVisible(this.lookups, viewer, address, stored ?? undefined);
+    const glance = recent ? undefined : await this.lookups.glance(address, takesEventsOf(viewer));
+    const stored = glance?.reliable ? glance.instance : undefined;
+    if (glance?.reliable) requireVisible(this.lookups, viewer, address, stored);
     if (stored && stored.view.status !== 'RUNNING') return undefined;
     const wait = { id, ticket: request.ticket, relevant: byTicket(request.ticket) };
     let first: Reply | undefined;
@@ -118,7 +123,7 @@ export class Signals {
 
   async #queue(viewer: Viewer, address: Address, request: EventRequest): Promise<Reply | undefined> {
     const { client } = this.backends;
-    const { id, view } = await findStarted(this.lookups, viewer, address);
+    const { id, view } = await findStarted(this.lookups, viewer, address, takesEventsOf(viewer));
     if (view.status !== 'RUNNING') return undefined;
     if (view.incident) {
       if (request.requestId === undefined) {

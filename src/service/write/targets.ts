@@ -3,7 +3,7 @@ import { type FseError, refused } from '../../protocol/errors.js';
 import type { Viewer } from '../access.js';
 import type { Address } from '../input.js';
 import type { StartedInstance } from '../read/instance.js';
-import type { Lookups } from '../read/lookups.js';
+import type { Lookups, Suffices } from '../read/lookups.js';
 
 /** What the viewer may not see is NOT_FOUND, exactly as what does not exist. */
 export function requireVisible(
@@ -16,8 +16,13 @@ export function requireVisible(
 }
 
 /** The instance that a mutation is aimed at. */
-export async function findStarted(lookups: Lookups, viewer: Viewer, address: Address): Promise<StartedInstance> {
-  const resident = await lookups.residentOrUnannounced(viewer, address);
+export async function findStarted(
+  lookups: Lookups,
+  viewer: Viewer,
+  address: Address,
+  suffices?: Suffices,
+): Promise<StartedInstance> {
+  const resident = await lookups.target(viewer, address, suffices);
   requireVisible(lookups, viewer, address, resident);
   if (!resident) throw refused(notRunning(address.id, 'NOT_STARTED'));
   return resident;

@@ -18,5 +18,6 @@ local state, job, recent, catalog = meta.get('state', 'job', 'recent', 'catalog'
 local doubts, tooMany = meta.doubts()
 local whole = (state == 'whole' or (job and recent == job)) and not tooMany
 local serving = state == 'whole' or meta.state() == 'verifying'
-return string.format('{"whole":%s,"serving":%s,"catalog":%s,"doubts":%s,"views":[[', tostring(whole), tostring(serving),
-  catalog or 0, doubts[1] and cjson.encode(doubts) or '[]') .. table.concat(found, '],[') .. ']]}'
+return string.format('{"whole":%s,"serving":%s,"checked":%s,"catalog":%s,"doubts":%s,"views":[[', tostring(whole),
+  tostring(serving), tostring(state == 'whole'), catalog or 0,
+  doubts[1] and cjson.encode(doubts) or '[]') .. table.concat(found, '],[') .. ']]}'
