@@ -38,6 +38,6 @@ export async function announceBatch(client: Client, store: Store, batch: Publica
   for (let gap = await store.writer.publish(batch); gap; gap = await store.writer.publish(batch)) {
     const missing = await missingIn(client, gap);
     if (missing) await announce(client, store, missing);
-    else await store.upkeep.declareLoss(await store.status());
+    else await store.upkeep.declareLoss(await store.status(), 'Temporal no longer had the transitions that Redis lost');
   }
 }

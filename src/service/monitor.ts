@@ -18,6 +18,7 @@ export class Monitor {
   readonly messageListeners = new Set<() => void>();
   readonly #trouble: Trouble;
   #erasures: number | undefined;
+  #epoch: string | undefined;
   readonly #loop: Loop;
   #reached = false;
 
@@ -40,6 +41,7 @@ export class Monitor {
       this.status = status;
       this.#reached = true;
       this.#trouble.passed();
+      this.#noticeLoss(status);
       if (status.erasures !== (this.#erasures ?? status.erasures))
         for (const listener of this.erasureListeners) listener();
       this.#erasures = status.erasures;
@@ -50,6 +52,12 @@ export class Monitor {
       this.#trouble.failed(error);
     }
     this.polled.notify();
+  }
+
+  #noticeLoss({ epoch, cause }: Status): void {
+    if (epoch !== (this.#epoch ?? epoch))
+      this.backends.log.warn({ epoch, cause }, 'Redis has lost data, so cursors expire and it is rebuilt');
+    this.#epoch = epoch;
   }
 
   get isServing(): boolean {

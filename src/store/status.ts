@@ -6,6 +6,8 @@ const STATES = ['whole', 'verifying', 'checking', 'rebuilding'] as const;
 export interface Status {
   /** Changes when data was lost, and with it every cursor expires. */
   epoch: string;
+  /** Why the epoch began, for the log. */
+  cause: string | undefined;
   /**
    * `checking`: Redis restarted, and may have come back from an older copy. `verifying`: a witness has vouched that it
    * lacks at most its last seconds, so it serves while the check goes on.
@@ -58,6 +60,7 @@ export function readStatus(reply: unknown): Status {
   }
   return {
     epoch: text('epoch'),
+    cause: text('caused') === text('epoch') ? text('cause') : undefined,
     state,
     job: text('job'),
     head: number('head'),

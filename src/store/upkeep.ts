@@ -12,8 +12,8 @@ export class Upkeep {
     return (await this.database.run('lease', { name, holder, milliseconds })) === 1;
   }
 
-  async declareLoss(seen: Status): Promise<void> {
-    await this.database.run('declare-loss', { epoch: seen.epoch });
+  async declareLoss(seen: Status, cause: string): Promise<void> {
+    await this.database.run('declare-loss', { epoch: seen.epoch, cause });
   }
 
   /** Lets a store that is being checked serve. */

@@ -75,6 +75,11 @@ export async function startCluster(released, listRate) {
       'cut Temporal off': toTemporal.cut,
     },
     emptyRedis: restartServer(servers.redisServer, () => rmSync(servers.redisServer.folder, { recursive: true })),
+    /** The cause of each loss of data that a gateway has logged. */
+    losses() {
+      const lines = site.processes.flatMap(({ output }) => output.match(/^\{.*Redis has lost data.*\}$/gm) ?? []);
+      return [...new Map(lines.map((line) => JSON.parse(line)).map(({ epoch, cause }) => [epoch, cause])).values()];
+    },
     async stop() {
       for (const proxy of [toRedis, toTemporal, ...doors]) proxy.close();
       await site.close();

@@ -43,6 +43,7 @@ const UPGRADE = [
 /** It asks only for what every release has. */
 const SIGNAL = `mutation($id: ID!, $event: String!, $requestId: String, $wait: Boolean) {
   signal(id: $id, event: $event, requestId: $requestId, wait: $wait) { outcome } }`;
+const STARTED_AGAIN = 'an instance was started again before its lost end was announced';
 const TIME_LIMIT = 30 * 60_000 + events * 100;
 
 function schedule(names) {
@@ -93,6 +94,7 @@ if (!released) await beginNewLoads();
 const kinds = { ...cluster.faults, ...bystanders.faults };
 const plan = [...(released ? UPGRADE : []), ...schedule(Object.keys(kinds))];
 let expiries = 0;
+const rollBacks = plan.filter(({ name }) => name === 'roll Redis back').length;
 
 const random = seeded(seed * 104_729 + 2);
 const work = range(events).map((n) => ({
@@ -168,7 +170,10 @@ async function compare() {
     problems.push('the count of instances differs');
   if (truths.length === ids.length)
     problems.push(...checkStatistics('chaos', truths, await anyGateway((api) => api.statistics('chaos')), ['both']));
-  problems.push(...subscribers.flatMap((each) => [...checkSubscriber(each, truths, expiries)]));
+  // Where a roll-back takes the end of a child that is then started again, the rebuild expires cursors a second time.
+  const rebuilds = cluster.losses().filter((cause) => cause === STARTED_AGAIN).length;
+  const mayExpire = expiries + Math.min(rebuilds, rollBacks);
+  problems.push(...subscribers.flatMap((each) => [...checkSubscriber(each, truths, mayExpire)]));
   const compareLoad = async (load) => {
     try {
       for await (const problem of load.problems()) problems.push(problem);
@@ -218,6 +223,7 @@ try {
   console.log(
     `subscribers saw ${subscribers.map(({ stretches }) => stretches.map(({ seen }) => seen.length).join('+')).join(', ')}`,
   );
+  console.log(`Redis was rebuilt for: ${cluster.losses().join('; ') || 'nothing'}`);
   for (const problem of problems.slice(0, 20)) console.log(problem);
   console.log(problems.length > 0 ? `FAILED: ${problems.length} problems` : 'nothing lost, doubled or out of order');
   process.exitCode = problems.length > 0 ? 1 : 0;

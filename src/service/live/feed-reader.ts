@@ -154,7 +154,7 @@ export class FeedReader {
       this.#lately.clear();
     } else if (status.termAge === undefined && this.place.position > (restarted ? status.survived : status.head)) {
       // This process has delivered what Redis no longer has, and its positions will be used again.
-      await store.upkeep.declareLoss(status);
+      await store.upkeep.declareLoss(status, 'Redis lacked transitions that subscribers had been given');
       return this.#align();
     } else if (this.place.position < status.head) await this.#passGap(this.place, status);
     this.#job = status.job;

@@ -32,7 +32,7 @@ export function rebuild(backends: Backends, options: RebuildOptions): Promise<Pa
       await pass.running(begun);
     } catch (error) {
       if (!(error instanceof DataLost)) throw error;
-      return void (await upkeep.declareLoss(status));
+      return void (await upkeep.declareLoss(status, error.message));
     }
     return (await upkeep.declareWhole(status, begun)) ? pass.result : undefined;
   });

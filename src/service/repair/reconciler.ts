@@ -140,7 +140,7 @@ export class Reconciler {
     const settle = async (id: string): Promise<void> => {
       await restorer.restore(id, status.termAge === undefined ? 'rebuild' : 'inspect').catch((error) => {
         if (!(error instanceof DataLost)) throw error;
-        return upkeep.declareLoss(status).then(() => restorer.restore(id, 'rebuild'));
+        return upkeep.declareLoss(status, error.message).then(() => restorer.restore(id, 'rebuild'));
       });
       await upkeep.setDoubt(id, false);
     };

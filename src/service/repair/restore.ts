@@ -23,7 +23,11 @@ function publicationsOf({ view, trail }: Remains): Publication[] {
 }
 
 /** Redis lacks a transition that it once took, and nothing says that it lacks no more. */
-export class DataLost extends Error {}
+export class DataLost extends Error {
+  constructor() {
+    super('a check found that Redis lacked a transition');
+  }
+}
 
 /**
  * Why an instance is read. `rebuild` and `inspect` put back its whole trail; the others read only to its last published

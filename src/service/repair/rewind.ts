@@ -114,6 +114,6 @@ export async function rewind(backends: Backends, options: RewindOptions): Promis
   await rewindInstances(backends, options);
   await rewindMessages(backends, options);
   if (options.dryRun) return;
-  await store.upkeep.declareLoss(await store.status());
+  await store.upkeep.declareLoss(await store.status(), '`fse rewind` was run');
   await store.upkeep.markReconciled(await store.status(), 0);
 }

@@ -1,7 +1,7 @@
--- In:  epoch, which must still be the present one
+-- In:  epoch, which must still be the present one; cause
 local meta = require('lib/meta')
 local args = require('lib/request').args
 
 if meta.get('epoch') == args.epoch then
-  meta.declareLoss()
+  meta.declareLoss(args.cause)
 end

@@ -25,7 +25,7 @@ for place, transition in ipairs(args.transitions) do
         redis.call('HDEL', keys.meta, 'reconciled')
       end
       if state ~= 'rebuilding' then
-        meta.declareLoss()
+        meta.declareLoss('Redis lacked the transitions before one that was published')
       end
     end
     instance.setPublished(view.id, sequence)

@@ -18,7 +18,7 @@ meta.ensure()
 local server, state, head = meta.get('server', 'state', 'head')
 local restarted = server and server ~= args.server
 if restarted and state == 'rebuilding' then
-  meta.declareLoss()
+  meta.declareLoss('Redis restarted in a rebuild')
 elseif restarted then
   meta.set('survived', head, 'restartedAt', integer(meta.now()))
   feed.beginTerm(beginCheck())
@@ -30,7 +30,7 @@ end
 local testimony = args.testimony
 if testimony and testimony.epoch == meta.get('epoch') then
   if feed.hasLost(testimony.settled) then
-    meta.declareLoss()
+    meta.declareLoss('Redis came back as an older copy')
   elseif not restarted and meta.state() ~= 'checking' and feed.hasLost(testimony.latest) then
     -- After a fail-over it may have written to the old primary until now, behind the back of the check.
     local job = beginCheck()

@@ -44,7 +44,7 @@ local function supersede(record, view)
   local wasAnnounced = record.ending == instance.ENDED and record.published >= record.revision
   -- What a restart of Redis may have taken from the old generation could no longer be announced in its order.
   if not wasAnnounced and meta.mayAnnounceAgain() then
-    meta.declareLoss()
+    meta.declareLoss('an instance was started again before its lost end was announced')
   end
   if record.origin ~= view.origin then
     redis.call('UNLINK', keys.trail(view.id))

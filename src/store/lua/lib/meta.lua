@@ -3,6 +3,7 @@
 --   term      the job with which the feed's present term began
 --   trusted   the job for which a witness has vouched
 --   recent    the job for which all lately started instances are known to be here
+--   caused    the epoch that `cause` began; earlier releases begin one and name no cause
 --   buckets   changes with the set of buckets
 --   appended, indexed   see lib/index.lua
 --   changes, laidChanges   see lib/changes.lua
@@ -33,17 +34,19 @@ function meta.unique()
 end
 
 -- Data is missing: cursors expire, and a rebuild is due.
-function meta.declareLoss()
+function meta.declareLoss(cause)
   local epoch = meta.get('epoch')
   if epoch then
     redis.call('UNLINK', keys.feed(epoch), keys.holes(epoch), keys.terms(epoch))
   end
-  meta.set('format', 1, 'epoch', meta.unique(), 'job', meta.unique(), 'state', 'rebuilding', 'head', 0, 'survived', 0)
+  epoch = meta.unique()
+  meta.set('format', 1, 'epoch', epoch, 'job', meta.unique(), 'state', 'rebuilding', 'head', 0, 'survived', 0,
+    'cause', cause, 'caused', epoch)
 end
 
 function meta.ensure()
   if not meta.get('epoch') then
-    meta.declareLoss()
+    meta.declareLoss('Redis was empty')
     if not redis.call('SRANDMEMBER', keys.buckets) then
       meta.set('indexed', 'empty')
     end
