@@ -23,6 +23,7 @@ const { values } = parseArgs({
   options: {
     events: number(10_000),
     faults: number(50),
+    instances: { type: 'string' },
     losses: number(1),
     seed: number(1),
     'list-rate': number(6),
@@ -73,7 +74,7 @@ const ending = new AbortController();
 const subscribers = (released ? ['socket', 'socket', 'sse', 'sse'] : ['socket', 'client', 'client', 'sse']).map(
   (transport) => subscriber(transport, nextUrl, () => anyGateway((api) => api.cursor()), ending.signal),
 );
-const ids = range(Math.max(16, Math.ceil(events / 200))).map((n) => `chaos.T.${n}`);
+const ids = range(Number(values.instances ?? Math.max(16, Math.ceil(events / 200)))).map((n) => `chaos.T.${n}`);
 for (const id of ids) await anyGateway((api) => api.start(id));
 const bystanders = await startBystanders(cluster.site, anyGateway);
 const told = new Map();
@@ -135,14 +136,17 @@ async function caller(number) {
     told.set(actor, answer.outcome);
   }
 }
+function report(step) {
+  const seconds = Math.round((Date.now() - begun) / 1000);
+  console.log(`${String(seconds).padStart(5)} s  ${String(told.size).padStart(6)} events  ${step}`);
+}
+
 async function saboteur() {
   const share = events / (plan.length + 1);
   for (const [n, { name, target, downtime }] of plan.entries()) {
     allowed = (n + 2) * share;
     while (told.size < (n + 1) * share) await delay(5);
-    console.log(
-      `${String(Math.round((Date.now() - begun) / 1000)).padStart(5)} s  ${String(told.size).padStart(6)} events  ${name}`,
-    );
+    report(name);
     const rebuilding = async () =>
       (await cluster.site.redis.hget(`${cluster.site.prefix}meta`, 'state')) === 'rebuilding';
     if (name === 'empty Redis' || name === 'roll Redis back' || (name === 'kill Redis' && (await rebuilding())))
@@ -154,6 +158,7 @@ async function saboteur() {
 }
 
 async function compare() {
+  report('compare the accounts');
   const truths = [];
   const problems = [];
   await forEachConcurrently(ids, 4, async (id) => {
@@ -189,7 +194,8 @@ async function compare() {
 process.exitCode = 1;
 try {
   await Promise.all([...range(CALLERS).map(caller), saboteur()]);
-  // Timers, actions and publishing go on for a moment after the last answer.
+  // Timers, actions and publishing go on for a moment after the last answer, and a long round is slow to compare twice.
+  await delay(events / 5);
   let result = await compare();
   for (
     const deadline = Date.now() + 180_000;
@@ -199,6 +205,7 @@ try {
     await delay(1000);
   const { truths = [], problems } = result;
   problems.push(...checkCallers(told, truths));
+  report('replay');
   const replay = await cluster.site.run([
     'replay',
     ...['chaos', 'parent', 'roster', 'parcel'].flatMap((name) => ['--workflow', name]),

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Client, Connection, defaultGrpcRetryOptions, makeGrpcRetryInterceptor } from '@temporalio/client';
 import { msToTs } from '@temporalio/common/time';
 import { Redis } from 'ioredis';
+import { CallLog } from './call-log.js';
 import { type Launch, launchFse, type Process, ROOT, runFse } from './process.js';
 import type { Addresses } from './servers.js';
 
@@ -23,6 +24,7 @@ export class Site {
   readonly temporal: Client;
   readonly redis: Redis;
   readonly processes: Process[] = [];
+  readonly #calls = new CallLog(this.path('calls.jsonl'));
   readonly #connection: Connection;
   #closing = false;
   #lastRetry = 0;
@@ -72,12 +74,7 @@ export class Site {
 
   /** What the test actions have been called with, and what they noted. */
   calls(id: string): Record<string, unknown>[] {
-    const log = this.path('calls.jsonl');
-    const lines = existsSync(log) ? readFileSync(log, 'utf8').split('\n').slice(0, -1) : [];
-    return lines
-      .filter((line) => line.includes(JSON.stringify(id)))
-      .map((line) => JSON.parse(line))
-      .filter((call) => call.id === id);
+    return this.#calls.of(id);
   }
 
   launchOptions(env: Launch['env'] = {}): Launch {
