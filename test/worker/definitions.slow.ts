@@ -96,33 +96,34 @@ describe.concurrent('migrate', () => {
       { kind: 'MIGRATED' },
     ]);
   });
+});
 
-  it('does all running instances from the command line, and can be run again after an interruption', async () => {
-    const { api, site } = served;
-    await served.define('workflow version v1 bulk state a { event odd goto odd; } state odd { event e terminate; }');
-    await Promise.all(range(40).map((n) => api.start(`bulk.T.${n}`)));
-    await api.signal('bulk.T.0', 'odd');
-    await served.define('workflow version v2 bulk state b { event e goto a; } state a { event e goto b; }');
-    const command = ['migrate', 'bulk', '--to', 'v2', '--map', 'a=b'];
+// It runs alone: a start that waits behind these forty is answered before its first step.
+it('migrates all running instances from the command line, and can be run again after an interruption', async () => {
+  const { api, site } = served;
+  await served.define('workflow version v1 bulk state a { event odd goto odd; } state odd { event e terminate; }');
+  await Promise.all(range(40).map((n) => api.start(`bulk.T.${n}`)));
+  await api.signal('bulk.T.0', 'odd');
+  await served.define('workflow version v2 bulk state b { event e goto a; } state a { event e goto b; }');
+  const command = ['migrate', 'bulk', '--to', 'v2', '--map', 'a=b'];
 
-    const dry = await site.run([...command, '--dry-run']);
-    expect(dry).toMatchObject({
-      code: 1,
-      stdout: expect.stringContaining('39 would be migrated, 0 already there, 1 would fail'),
-    });
-    expect(dry.stdout).toContain('bulk.T.0: the current state `odd` has no counterpart');
-    expect((await api.instances({ workflow: 'bulk', state: 'b' })).totalCount).toBe(0);
-
-    const interrupted = site.launch(command);
-    await interrupted.prints(/\d+ of 40/);
-    await interrupted.stop('SIGKILL');
-    expect(await site.run([...command, '--map', 'odd=b'])).toMatchObject({
-      code: 0,
-      stdout: expect.stringMatching(/[1-9]\d* already there, 0 failed/),
-    });
-    expect((await api.instances({ workflow: 'bulk', state: 'b' })).totalCount).toBe(40);
-    expect(await api.kinds('bulk.T.39')).toEqual(['STARTED', 'MIGRATED']);
+  const dry = await site.run([...command, '--dry-run']);
+  expect(dry).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('39 would be migrated, 0 already there, 1 would fail'),
   });
+  expect(dry.stdout).toContain('bulk.T.0: the current state `odd` has no counterpart');
+  expect((await api.instances({ workflow: 'bulk', state: 'b' })).totalCount).toBe(0);
+
+  const interrupted = site.launch(command);
+  await interrupted.prints(/\d+ of 40/);
+  await interrupted.stop('SIGKILL');
+  expect(await site.run([...command, '--map', 'odd=b'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/[1-9]\d* already there, 0 failed/),
+  });
+  expect((await api.instances({ workflow: 'bulk', state: 'b' })).totalCount).toBe(40);
+  expect(await api.kinds('bulk.T.39')).toEqual(['STARTED', 'MIGRATED']);
 });
 
 it('serves workers with different task queues through one gateway, and hands a name on when its queue is drained', async () => {
