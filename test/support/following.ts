@@ -1,4 +1,6 @@
-import { eventually } from './eventually.js';
+import { setTimeout as delay } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { expect, vi } from 'vitest';
 import { insist } from './insist.js';
 
 const parent = (opening, version) => `${opening} workflow version ${version} p { input $l list; }
@@ -43,12 +45,17 @@ export class Parent {
       });
       return [incident, totalCount, idsOf('RUNNING'), idsOf('COMPLETED'), JSON.parse(variables.r || '[]').length];
     };
-    await eventually(standing, 90_000).toEqual([
-      null,
-      running.length,
-      running.map(this.kid).sort(),
-      done.map(this.kid).sort(),
-      done.length,
-    ]);
+    const owed = [null, running.length, running.map(this.kid).sort(), done.map(this.kid).sort(), done.length];
+    // Hundreds of children take as long as the other test files leave them. So the limit is on a stall, and not on the whole.
+    for (let seen = await standing(); !isDeepStrictEqual(seen, owed); await delay(running.length * 2)) {
+      const before = seen;
+      await vi.waitFor(
+        async () => {
+          seen = await standing();
+          if (isDeepStrictEqual(seen, before)) expect(seen).toEqual(owed);
+        },
+        { timeout: 90_000, interval: 40 },
+      );
+    }
   }
 }

@@ -79,7 +79,7 @@ it('ends single children far down the chain of a large launch, also before they 
   // Beside other files on two cores, four children end in a second. So the limit is on a stall, and not on the whole.
   for (let left = await running(); left > 0; left = await running())
     await eventually(running, 30_000).toBeLessThan(left);
-}, 300_000);
+}, 600_000);
 
 it("makes an older `run` follow by a migration, and fixes it again by one back, with its children's lives unbroken", async () => {
   const { api } = served;
