@@ -47,7 +47,7 @@ export class Parent {
     };
     const owed = [null, running.length, running.map(this.kid).sort(), done.map(this.kid).sort(), done.length];
     // Hundreds of children take as long as the other test files leave them. So the limit is on a stall, and not on the whole.
-    for (let seen = await standing(); !isDeepStrictEqual(seen, owed); await delay(running.length * 2)) {
+    for (let seen: unknown; !isDeepStrictEqual(seen, owed); await delay(running.length * 2)) {
       const before = seen;
       await vi.waitFor(
         async () => {
