@@ -1,3 +1,4 @@
+import { setPriority } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Servers } from '../test/support/servers.js';
 
@@ -167,4 +168,9 @@ export async function rateOf(
   await work();
   await until(async () => !published || (await published()) >= target);
   return (1000 * count) / (performance.now() - begun);
+}
+
+/** For a case that reads Redis's slow log, which also counts the time in which another process has its core. Only root may. */
+export function raiseRedisPriority({ servers }: Bench): void {
+  if (process.getuid?.() === 0) setPriority(servers.redisServer.pid, -20);
 }

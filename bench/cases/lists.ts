@@ -1,5 +1,5 @@
 import { graphql } from '../clients.js';
-import { type Bench, compare, inTurn, isGrowth, latencies } from '../measure.js';
+import { type Bench, compare, inTurn, isGrowth, latencies, raiseRedisPriority } from '../measure.js';
 import { officeOf, personOf, SUPPLIERS, TENANTS } from '../office.js';
 
 const PAGE = `query($filter: InstanceFilter, $orderBy: InstanceOrder) {
@@ -40,6 +40,7 @@ const ROWS: [label: string, roles: (n: number) => string, query: string, questio
 ];
 
 export async function lists(bench: Bench): Promise<void> {
+  raiseRedisPriority(bench);
   const people = bench.scaled(5000);
   const offices = await inTurn(bench.setups, async ({ times, fse }) => {
     const size = bench.scaled(10_000 * times);

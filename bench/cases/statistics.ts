@@ -1,5 +1,4 @@
 import { spawnSync } from 'node:child_process';
-import { setPriority } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Site } from '../../test/support/site.js';
 import { graphql, subscribe } from '../clients.js';
@@ -12,6 +11,7 @@ import {
   latency,
   median,
   percentile99,
+  raiseRedisPriority,
   range,
   rateOf,
   sideBySide,
@@ -120,8 +120,7 @@ async function exported({ site, size }: Counted): Promise<[number, number]> {
 
 /** A year of a workflow with 20 states, at 1,000 instances and at 1,000,000. */
 export async function statisticsAtSize(bench: Bench): Promise<void> {
-  // Redis's slow log also counts the time in which another process has its core.
-  if (process.getuid?.() === 0) setPriority(bench.servers.redisServer.pid, -20);
+  raiseRedisPriority(bench);
   const stores = await inTurn([1000, bench.rounds > 1 ? 1_000_000 : 2000], (size) => counted(bench, size));
   const row = (label: string, unit: string, figures: number[][]): void => compare(label, unit, figures, 'second/first');
   const each = async (figure: (store: Counted) => Promise<number> | number): Promise<number[][]> =>
