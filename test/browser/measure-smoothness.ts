@@ -2,6 +2,8 @@ import { cpus, loadavg } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import type { Page } from 'playwright-core';
+import { define, Puppet } from '../../bench/filler.js';
+import { range } from '../../bench/measure.js';
 import type { Publication } from '../../src/protocol/view.js';
 import { Store } from '../../src/store/store.js';
 import { launchChromium } from './support/chromium.js';
@@ -15,46 +17,26 @@ const SECONDS_PER_VIEW = 15;
 const FILL_BATCH = 500;
 const BEGINNING = Date.now() - INSTANCES;
 
-/** An invoice's start for sequence 1, and its submission for sequence 2. */
-function publication(definition: string, index: number, sequence: 1 | 2): Publication {
-  const at = Date.now();
-  const generation = `${BEGINNING.toString(36).padStart(9, '0')}-load`;
-  const state = sequence === 1 ? 'draft' : index % 4 === 0 ? 'board' : 'review';
-  const cause =
-    sequence === 1 ? ({ kind: 'STARTED' } as const) : ({ kind: 'MOVED', from: 'draft', event: 'submit' } as const);
-  return {
-    entry: { ...cause, sequence, to: state, actor: 'clerk', at },
-    view: {
-      format: 1,
-      id: `invoice-approval.Invoice.INV-${index}`,
-      definition,
-      taskQueue: 'fse',
-      runId: 'load',
-      origin: generation,
-      generation,
-      revision: sequence,
-      status: 'RUNNING',
-      state,
-      variables: sequence === 1 ? {} : { amount: '500', submitter: 'clerk' },
-      startedAt: BEGINNING + index,
-      updatedAt: at,
-    },
-  };
-}
+const files = await exampleFiles();
+const definition = define(files['invoice-approval.v2.fse']);
 
-async function servedHash(url: string): Promise<string> {
-  const query = encodeURIComponent('{ workflowType(name: "invoice-approval") { id } }');
-  const { data } = await (await fetch(`${url}graphql?query=${query}`)).json();
-  return data.workflowType.id.split('#')[1];
+const invoice = (index: number): Puppet =>
+  new Puppet(definition, `invoice-approval.Invoice.INV-${index}`, BEGINNING + index, { actor: 'clerk-1' });
+
+/** Every fourth goes to the CFO, and the rest to any manager. */
+function submission(index: number): Publication[] {
+  const context = { amount: index % 4 === 0 ? '24000' : '500' };
+  const request = { event: 'submit', context, caller: { roles: 'all', actor: 'clerk-1' } } as const;
+  return invoice(index).send({ type: 'event', request }).slice(1);
 }
 
 /** Submits the newest invoices at a steady rate until the signal aborts, and gives the rate reached. */
-async function feed(store: Store, definition: string, signal: AbortSignal): Promise<number> {
+async function feed(store: Store, signal: AbortSignal): Promise<number> {
   const began = performance.now();
   const seconds = (): number => (performance.now() - began) / 1000;
   let sent = 0;
   while (!signal.aborted) {
-    if (sent < seconds() * PER_SECOND) await store.writer.publish([publication(definition, INSTANCES - ++sent, 2)]);
+    if (sent < seconds() * PER_SECOND) await store.writer.publish(submission(INSTANCES - ++sent));
     else await setTimeout(2);
   }
   return sent / seconds();
@@ -91,7 +73,7 @@ async function measure(page: Page, watched: string): Promise<Record<string, numb
 }
 
 const browser = await launchChromium();
-const dev = await startDev(await exampleFiles());
+const dev = await startDev(files);
 const quiet = (): void => {};
 const store = new Store(new Redis(dev.redis, { lazyConnect: true }), 'default', {
   debug: quiet,
@@ -102,19 +84,17 @@ const store = new Store(new Redis(dev.redis, { lazyConnect: true }), 'default', 
 const finished = new AbortController();
 try {
   await store.reachable();
-  const definition = await servedHash(dev.url);
   for (let first = 0; first < INSTANCES; first += FILL_BATCH) {
-    await store.writer.publish(
-      Array.from({ length: FILL_BATCH }, (_, offset) => publication(definition, first + offset, 1)),
-    );
+    await store.writer.publish(range(FILL_BATCH).flatMap((offset) => invoice(first + offset).send()));
   }
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
   await page.goto(dev.url);
   await page.getByRole('link', { name: `${INSTANCES.toLocaleString('en')} running`, exact: true }).waitFor();
   await page.getByRole('link', { name: 'Application 0 running' }).waitFor();
 
-  const feeding = feed(store, definition, finished.signal);
+  const feeding = feed(store, finished.signal);
   const overview = await measure(page, '.count');
+  await page.getByRole('button', { name: 'manager', exact: true }).click();
   await page.goto(`${dev.url}#/work?workflow=invoice-approval&state=review`);
   const workList = await measure(page, 'nav[aria-label=Pages]');
   finished.abort();
