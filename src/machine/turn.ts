@@ -104,6 +104,7 @@ export class Turn {
       calls: NO_CALLS,
       callKey: undefined,
       branches: undefined,
+      undo: undefined,
     };
     this.draft.trigger = trigger;
     return trigger;
