@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { compile } from '../src/language/compile.js';
 import type { Definition } from '../src/language/definition.js';
@@ -82,4 +83,15 @@ export async function storeOf(site: Site, definitions: Definition[], feedLength?
   await store.reachable();
   await store.definitions.save(definitions);
   return store;
+}
+
+/** A gateway goes on counting a filled store for the statistics, which would slow the first figures. This waits until Redis is nearly idle. */
+export async function untilCounted({ redis }: Site): Promise<void> {
+  const commands = async (): Promise<number> =>
+    Number(/total_commands_processed:(\d+)/.exec(await redis.info('stats'))?.[1]);
+  for (;;) {
+    const before = await commands();
+    await delay(2000);
+    if ((await commands()) - before < 1000) return;
+  }
 }

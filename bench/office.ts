@@ -1,6 +1,6 @@
 import type { Store } from '../src/store/store.js';
 import { Site } from '../test/support/site.js';
-import { define, Puppet, storeOf } from './filler.js';
+import { define, Puppet, storeOf, untilCounted } from './filler.js';
 import { type Bench, range } from './measure.js';
 
 const SOURCE = `workflow claim option "bo=Claim;" for staff audit {
@@ -60,5 +60,6 @@ export async function officeOf({ servers }: Bench, size: number, people: number,
     await filler.writer.publish(made);
   }
   filler.close();
+  await untilCounted(site);
   return { site, url, bytes: ((await used()) - before) / size, store: await storeOf(site, []) };
 }

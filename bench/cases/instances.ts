@@ -1,6 +1,6 @@
 import { Site } from '../../test/support/site.js';
 import { graphql } from '../clients.js';
-import { define, FLIP, Puppet, storeOf } from '../filler.js';
+import { define, FLIP, Puppet, storeOf, untilCounted } from '../filler.js';
 import { type Bench, compare, inTurn, isGrowth, latencies, range } from '../measure.js';
 import { ONE_OBJECT } from './requests.js';
 
@@ -39,6 +39,7 @@ async function filled(
     await store.writer.publish(puppets.flatMap((puppet, n) => puppet.send(LAST_EVENTS[n % LAST_EVENTS.length] ?? '')));
   }
   store.close();
+  await untilCounted(site);
   return { site, url, size, bytes: ((await used()) - before) / size };
 }
 
